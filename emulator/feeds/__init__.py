@@ -1,0 +1,1 @@
+"""Sources of order flow and quotes other than FIX clients."""

@@ -1,0 +1,1 @@
+"""FIX codec, dictionary and session layer. No I/O, and nothing of the market."""

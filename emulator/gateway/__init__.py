@@ -1,0 +1,1 @@
+"""FIX messages to commands, and events to reports."""

@@ -1,0 +1,1 @@
+"""The running emulator: acceptors, control API, store and their wiring."""

@@ -1,0 +1,1 @@
+"""Tools for testing a FIX client against the emulator."""
