@@ -16,12 +16,12 @@ M = TypeVar("M", bound="BaseModel")
 
 _TOML_ERROR: Final = re.compile(r"(.*) \(at line (\d+), column (\d+)\)", re.DOTALL)
 _TOML_HINTS: Final = {
+    UNREADABLE: f"the line {NOT_UTF8}",
     r'=\s*"[^"]*\\': "write a Windows path in single quotes",
     r"=\s*[-+]?\d+,\d+\s*(#|$)": "write decimals with a point",
     r"=\s*(?i:true|false)\b": "write true and false in lower case",
     "[\u201c\u201d\u2018\u2019]": "use straight quotes",
     "\u00a0": "the line has a no-break space",
-    UNREADABLE: f"the line {NOT_UTF8}",
     r"=\s*[A-Za-z]": "put text in quotes",
 }
 _TOO_DEEP: Final = f"is nested deeper than the limit of {MAX_DEPTH} levels"

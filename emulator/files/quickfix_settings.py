@@ -15,6 +15,7 @@ from emulator.files.text import NOT_UTF8, UNREADABLE, read_text
 MAX_SETTINGS: Final = 1_000_000
 
 _HEADING: Final = re.compile(r"\[([^\]]*)\]\s*(?:[#;].*)?")
+_COMMENT: Final = re.compile(r"\s[#;]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +70,10 @@ def _setting(path: Path, number: int, line: str) -> Setting:
     key, equals, value = (part.strip() for part in line.partition("="))
     if not key or not equals:
         raise InputError(f"{path}:{number}: expected Key=Value, a [section] or a # comment")
-    if UNREADABLE in line and key.lower() not in PROSE_KEYS:
+    if "password" not in key.lower():  # a password may hold any character
+        value = _COMMENT.split(value, maxsplit=1)[0].rstrip()
+        if len(value) > 1 and value[0] == value[-1] == '"':
+            value = value[1:-1]
+    if UNREADABLE in key + value and key.lower() not in PROSE_KEYS:
         raise InputError(f"{path}:{number}: {NOT_UTF8}")
     return Setting(key, value, number)

@@ -31,6 +31,8 @@ def parse_documents(text: str, path: Path) -> list[Any]:
         cause = str(error.problem)
         if lines[index].lstrip(" ").startswith("\t"):
             cause += "; indent with spaces, not tabs"
+        elif "\u00a0" in lines[index] or "\u00a0" in lines[index - 1]:
+            cause += "; there is a no-break space on this line or the one above"
         elif error.context_mark and error.context_mark.line != index:
             cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
         raise InputError(f"{path}:{index + 1}: not valid YAML: {cause}") from None

@@ -11,7 +11,7 @@ DATA = Path(__file__).parents[3] / "shared" / "data" / "quickfix-settings"
 def test_defaults_apply_wherever_they_stand(tmp_path: Path) -> None:
     path = tmp_path / "a.cfg"
     path.write_bytes(
-        b"[default]\r\n  # caf\xe9\r\nPort=1\r\n[Session]\r\n port = 2 \r\n"
+        b'[default]\r\n  # caf\xe9\r\nPort=1\r\n[Session]\r\n port = "2" # why\r\n'
         b"[SESSION] # second\r\n[DEFAULT]\r\nPassword=a=b #c"
     )
     password = Setting("Password", "a=b #c", 8)
