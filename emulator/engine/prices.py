@@ -1,8 +1,11 @@
 """Prices are integers, in millionths of a dollar. No float touches one."""
 
 import re
+from fractions import Fraction
 from functools import lru_cache
-from typing import Final
+from typing import Annotated, Final
+
+Price = Annotated[int, "dollars"]  # marks a rule's parameter that a profile gives in dollars
 
 DOLLAR: Final = 1_000_000
 MAX_PRICE: Final = 10_000_000 * DOLLAR
@@ -48,6 +51,12 @@ def format_price(price: int) -> str:
     dollars, fraction = divmod(abs(price), DOLLAR)
     decimals = f"{fraction:06d}".rstrip("0").ljust(2, "0")
     return f"{'-' if price < 0 else ''}{dollars}.{decimals}"
+
+
+def format_percent(percent: Fraction) -> str:
+    """To two decimals at most, halves up."""
+    whole, hundredths = divmod(int(percent * 100 + Fraction(1, 2)), 100)
+    return f"{whole}.{hundredths:02d}".rstrip("0").rstrip(".")
 
 
 def average_price(notional: int, quantity: int) -> int:

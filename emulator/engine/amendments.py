@@ -1,0 +1,186 @@
+"""Cancels and replaces (rule C8)."""
+
+from emulator.engine.book import Book
+from emulator.engine.commands import CancelOrder, MassCancel, ReplaceOrder
+from emulator.engine.events import CancelRejected
+from emulator.engine.order_entry import OrderEntry
+from emulator.engine.orders import SIDE_NAMES, Kind, Order
+from emulator.engine.reasons import Reason, because
+from emulator.engine.series import underlying_of
+
+Request = CancelOrder | ReplaceOrder
+
+
+def as_cancel(request: Request) -> CancelOrder:
+    """The part of a request that names the order."""
+    if isinstance(request, CancelOrder):
+        return request
+    terms = request.terms
+    return CancelOrder(
+        terms.owner,
+        terms.cl_ord_id,
+        request.orig_cl_ord_id,
+        request.order_id,
+        terms.symbol,
+        terms.side,
+        terms.refusal,
+    )
+
+
+class Amendments:
+    def __init__(self, entry: OrderEntry) -> None:
+        self.entry = entry
+        self.ledger = entry.ledger
+        self.books = entry.listings.books
+        self.held: dict[int, Request] = {}  # by order id
+
+    def target(self, request: Request) -> Order | None:
+        """The order that a request may change. Otherwise the request is refused here."""
+        names = as_cancel(request)
+        order = self._find(names)
+        refusal = _unknown(names) if order is None else self._objection(names, order)
+        if refusal is None:
+            return order
+        self.refuse(request, order, refusal)
+        return None
+
+    def apply(self, request: Request, order: Order) -> Book:
+        book = self.books[order.symbol]
+        if isinstance(request, ReplaceOrder):
+            self._replace(book, order, request)
+            return book
+        event = self.ledger.end("cancelled", book, order)
+        event.cl_ord_id, event.orig_cl_ord_id = request.cl_ord_id, order.cl_ord_id
+        self.ledger.rename(order, request.cl_ord_id)
+        return book
+
+    def hold(self, request: Request, order: Order) -> None:
+        self.held[order.id] = request
+        replace = isinstance(request, ReplaceOrder)
+        kind: Kind = "pending_replace" if replace else "pending_cancel"
+        order.status = "pending_replace" if replace else "pending_cancel"
+        event = self.ledger.report(kind, self.books[order.symbol], order)
+        event.cl_ord_id, event.orig_cl_ord_id = as_cancel(request).cl_ord_id, order.cl_ord_id
+
+    def release(self, order_id: int) -> Book | None:
+        request = self.held.pop(order_id)
+        order = self.ledger.orders.get(order_id)
+        if order is not None and order.leaves:
+            order.status = order.open_status
+        order = self.target(request)
+        return None if order is None else self.apply(request, order)
+
+    def mass_cancel(self, command: MassCancel) -> list[Book]:
+        candidates = self.ledger.by_owner.get(command.owner, {}).values()
+        orders = {
+            order.id: order
+            for order in candidates
+            if order.leaves
+            and command.side in (None, order.side)
+            and command.symbol in (None, order.symbol, underlying_of(order.symbol))
+        }
+        books = {}
+        for _, order in sorted(orders.items()):
+            book = books[order.symbol] = self.books[order.symbol]
+            self.ledger.end("cancelled", book, order, command.reason)
+        return list(books.values())
+
+    def refuse(self, request: Request, order: Order | None, reason: Reason) -> None:
+        names = as_cancel(request)
+        if order is not None:
+            book = self.books.get(order.symbol)
+            self.ledger.note("refused", book, order, order.leaves, order.price, reason)
+        self.ledger.events.append(
+            CancelRejected(
+                names.owner,
+                names.cl_ord_id,
+                names.orig_cl_ord_id,
+                order,
+                "rejected" if order is None else order.status,
+                isinstance(request, ReplaceOrder),
+                reason,
+                pending=order is not None and order.leaves > 0 and order.id in self.held,
+            )
+        )
+
+    def _find(self, names: CancelOrder) -> Order | None:
+        if names.orig_cl_ord_id is not None:
+            return self.ledger.find(names.owner, names.orig_cl_ord_id)
+        order = self.ledger.orders.get(names.order_id or 0)
+        return (
+            order if order and order.owner == names.owner and not order.instructions.quote else None
+        )
+
+    def _objection(self, names: CancelOrder, order: Order) -> Reason | None:
+        if not order.leaves:
+            status = order.status.replace("_", " ")
+            return because("TOO_LATE", "order {id} is already {status}", id=order.id, status=status)
+        if order.id in self.held:
+            return because("TOO_LATE", "order {id} has a cancel or replace pending", id=order.id)
+        used = self.ledger.find(names.owner, names.cl_ord_id)
+        if used is not None and used.status != "rejected":
+            template = "ClOrdID {cl_ord_id} has already been used, for order {id}"
+            return because("DUPLICATE_ORDER", template, cl_ord_id=names.cl_ord_id, id=used.id)
+        if names.orig_cl_ord_id not in (None, order.cl_ord_id):
+            template = "{old} has been replaced, and the order is now {new}"
+            return because("UNKNOWN_ORDER", template, old=names.orig_cl_ord_id, new=order.cl_ord_id)
+        if names.refusal is not None:
+            return names.refusal
+        symbols = (None, order.symbol, underlying_of(order.symbol))
+        if names.side not in (None, order.side) or names.symbol not in symbols:
+            template = "order {id} is a {side} of {symbol}, and neither can change"
+            side = SIDE_NAMES[order.side]
+            return because("UNSUPPORTED", template, id=order.id, side=side, symbol=order.symbol)
+        return None
+
+    def _replace(self, book: Book, order: Order, request: ReplaceOrder) -> None:
+        ledger = self.ledger
+        wanted = self.entry.create(request.terms, order.id)
+        wanted.cum = order.cum
+        keeps_priority = wanted.quantity <= order.cum or (
+            wanted.quantity <= order.quantity
+            and wanted.price == order.price
+            and wanted.instructions == order.instructions
+        )
+        if keeps_priority:
+            refusal = self._admit_reduction(book, wanted)
+        else:
+            refusal = self.entry.admit(book, wanted, order)
+        if refusal is not None:
+            self.refuse(request, order, refusal)
+            if refusal.cancels_original:
+                ledger.end("cancelled", book, order, refusal)
+            return
+
+        orig_cl_ord_id = order.cl_ord_id
+        ledger.rename(order, wanted.cl_ord_id)
+        order.account = wanted.account or order.account
+        order.quantity = max(wanted.quantity, order.cum)
+        leaves = order.quantity - order.cum
+        if not leaves:
+            book.lift(order)
+            order.leaves, order.status = 0, "filled"
+            ledger.retire(order)
+        elif keeps_priority:
+            ledger.resize(book, order, leaves)
+        else:
+            book.lift(order)
+            order.price, order.instructions = wanted.price, wanted.instructions
+            order.leaves, order.time, order.memo = leaves, wanted.time, wanted.memo
+            order.working = order.cap = order.displayed = None
+        event = ledger.report("replaced", book, order)
+        event.cl_ord_id, event.orig_cl_ord_id = order.cl_ord_id, orig_cl_ord_id
+        if not keeps_priority:
+            self.entry.work(book, order, event)
+
+    def _admit_reduction(self, book: Book, wanted: Order) -> Reason | None:
+        plan = self.entry.venue.plans[wanted.instructions]
+        refusal = self.entry.check_terms(wanted, plan)
+        for admit in plan.admit_reduction:
+            refusal = refusal or admit(book, wanted)
+        return refusal
+
+
+def _unknown(names: CancelOrder) -> Reason:
+    name = names.orig_cl_ord_id or str(names.order_id or "(none named)")
+    return because("UNKNOWN_ORDER", "this session has no order {name}", name=name)

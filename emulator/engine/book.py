@@ -1,0 +1,96 @@
+"""The market in one symbol or option series."""
+
+from collections.abc import Iterator
+from typing import Final, Literal
+
+from emulator.engine.book_side import BookSide
+from emulator.engine.orders import BUY, SELL, Order
+from emulator.engine.series import Series
+from emulator.engine.ticks import Ticks
+
+Phase = Literal["pre_open", "open", "halted", "paused", "closed"]
+
+# What an order can watch. It is priced again only when something that it watches changes.
+AWAY: Final = {BUY: 1, SELL: 2}
+NBBO: Final = {BUY: 4, SELL: 8}
+LAST_SALE: Final = 16
+RESTRICTION: Final = 32
+EVERYTHING: Final = 64
+
+
+class Book:
+    __slots__ = (
+        "asks",
+        "bids",
+        "last_sale",
+        "phase",
+        "previous_close",
+        "sales",
+        "series",
+        "short_sale_restricted",
+        "sides",
+        "symbol",
+        "ticks",
+        "view",
+        "waiting",
+        "watchers",
+    )
+
+    def __init__(self, symbol: str, series: Series | None) -> None:
+        self.symbol = symbol
+        self.series = series
+        self.ticks = Ticks(1, 0, 1)  # any price, until a rule says otherwise
+        self.bids = BookSide(BUY)
+        self.asks = BookSide(SELL)
+        self.sides = (self.bids, self.bids, self.asks)  # indexed by side: 1 or -1
+        self.phase: Phase = "open"
+        self.short_sale_restricted = False
+        self.last_sale: int | None = None
+        self.previous_close: int | None = None
+        self.waiting: dict[int, Order] = {}  # accepted while the symbol was not open
+        self.watchers: dict[int, dict[int, Order]] = {}  # grouped by what they watch
+        self.view: tuple[object, ...] | None = None  # the market as the watchers last saw it
+        self.sales: list[int] = []  # prices of sales that the watchers have yet to see
+
+    @property
+    def underlying(self) -> str:
+        return self.series.root if self.series else self.symbol
+
+    @property
+    def crossed(self) -> bool:
+        bid, ask = self.bids.best, self.asks.best
+        return bid is not None and ask is not None and bid > ask
+
+    def record_sale(self, price: int) -> None:
+        self.last_sale = price
+        if self.watchers:
+            self.sales.append(price)
+
+    def set_watch(self, order: Order, watch: int) -> None:
+        if order.watch:
+            group = self.watchers[order.watch]
+            del group[order.id]
+            if not group:
+                del self.watchers[order.watch]
+        order.watch = watch
+        if watch:
+            self.watchers.setdefault(watch, {})[order.id] = order
+
+    def lift(self, order: Order) -> None:
+        """Take an order out of wherever it is."""
+        if order.resting:
+            self.sides[order.side].remove(order)
+        elif self.waiting:
+            self.waiting.pop(order.id, None)
+        if order.watch:
+            self.set_watch(order, 0)
+
+    def idle_orders(self) -> list[Order]:
+        """Open orders that cannot trade now: waiting for the open, a trigger or a reference."""
+        idle = [o for group in self.watchers.values() for o in group.values() if not o.resting]
+        return sorted([*idle, *self.waiting.values()], key=lambda order: order.stamp)
+
+    def open_orders(self) -> Iterator[Order]:
+        yield from self.bids.orders()
+        yield from self.asks.orders()
+        yield from self.idle_orders()

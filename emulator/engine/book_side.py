@@ -1,0 +1,132 @@
+"""One side of a symbol's market: the venue's orders in priority order, and the away quotes."""
+
+from collections.abc import Iterable, Iterator
+from heapq import merge
+from operator import attrgetter
+
+from emulator.engine.ladder import Ladder, Queue
+from emulator.engine.orders import Order
+
+
+def better(side: int, first: int | None, second: int | None) -> int | None:
+    if first is None or (second is not None and side * second > side * first):
+        return second
+    return first
+
+
+class BookSide:
+    """Priority is ranked price, then displayed before non-displayed, then time (rule C2)."""
+
+    __slots__ = ("away", "away_best", "best", "dark", "lit", "own_best", "side", "slid", "top")
+
+    def __init__(self, side: int) -> None:
+        self.side = side
+        self.lit = Ladder(side)  # size that is displayed at its ranked price
+        self.dark = Ladder(side)  # all other size, by ranked price: hidden, reserve and slid
+        self.slid = Ladder(side)  # orders ranked better than they show, by displayed price
+        self.away: dict[str, tuple[int, int]] = {}  # market: price and size, oldest first
+        self.top: int | None = None  # the best ranked price
+        self.own_best: int | None = None  # the venue's best displayed price
+        self.away_best: int | None = None
+        self.best: int | None = None  # this side of the NBBO
+
+    def add(self, order: Order) -> None:
+        order.resting = True
+        if order.displayed == order.ranked:
+            floor = order.instructions.max_floor
+            order.shown = floor if 0 < floor < order.leaves else order.leaves
+            moved = self.lit.add(order.ranked, order)
+            if order.shown < order.leaves:
+                self.dark.add(order.ranked, order)
+        else:
+            order.shown = 0
+            self.dark.add(order.ranked, order)
+            if order.displayed is not None:
+                self.slid.add(order.displayed, order)
+            moved = True
+        if moved:
+            self._refresh()
+
+    def remove(self, order: Order) -> None:
+        order.resting = False
+        moved = order.shown > 0 and self.lit.remove(order.ranked, order)
+        if order.shown < order.leaves:
+            self.dark.remove(order.ranked, order)
+            if order.displayed is not None and order.displayed != order.ranked:
+                self.slid.remove(order.displayed, order)
+            moved = True
+        order.shown = 0
+        if moved:
+            self._refresh()
+
+    def resize(self, order: Order, leaves: int, shown: int) -> None:
+        """Give a resting order new sizes. Each part that it still has keeps its place."""
+        if not leaves:
+            self.remove(order)
+            order.leaves = 0
+            return
+        moved = False
+        for ladder, had, has in (
+            (self.lit, order.shown > 0, shown > 0),
+            (self.dark, order.leaves > order.shown, leaves > shown),
+        ):
+            if had != has:
+                moved |= (ladder.add if has else ladder.remove)(order.ranked, order)
+        order.leaves = leaves
+        order.shown = shown
+        if moved:
+            self._refresh()
+
+    def restore(self, orders: Iterable[Order]) -> None:
+        """Put stored orders back, each in the place that its stamps give it."""
+        by_time = sorted(orders, key=attrgetter("stamp"))
+        for order in by_time:
+            if order.shown < order.leaves:
+                self.dark.add(order.ranked, order)
+            if order.displayed is not None and order.displayed != order.ranked:
+                self.slid.add(order.displayed, order)
+        for order in sorted(by_time, key=attrgetter("shown_stamp")):
+            if order.shown:
+                self.lit.add(order.ranked, order)
+        self._refresh()
+
+    def set_away(self, market: str, price: int | None, size: int) -> None:
+        if price is None or not size:
+            self.away.pop(market, None)
+        else:
+            if self.away.get(market, (price,))[0] != price:
+                del self.away[market]  # a new price goes behind the markets already there
+            self.away[market] = (price, size)
+        best = max if self.side > 0 else min
+        self.away_best = best(self.away.values())[0] if self.away else None
+        self._refresh()
+
+    def queues(self) -> Iterator[tuple[int, bool, Queue]]:
+        """Every queue in priority order: its price, whether it is displayed, and its orders."""
+        sign = -self.side
+        lit, dark = self.lit, self.dark
+        if dark.best is None:
+            for key in lit.keys:
+                yield sign * key, True, lit.queues[sign * key]
+            return
+        for key, hidden in merge(((k, False) for k in lit.keys), ((k, True) for k in dark.keys)):
+            yield sign * key, not hidden, (dark if hidden else lit).queues[sign * key]
+
+    def orders(self) -> Iterator[Order]:
+        """Each resting order once, in priority order."""
+        for _, lit, queue in self.queues():
+            yield from (order for order in queue.values() if lit or not order.shown)
+
+    def best_independent(self) -> int | None:
+        """This side of the NBBO, leaving out the venue's orders that follow the NBBO."""
+        own = better(self.side, self.lit.best_independent(), self.slid.best_independent())
+        return better(self.side, own, self.away_best)
+
+    def _refresh(self) -> None:
+        side, lit = self.side, self.lit.best
+        if self.dark.best is None:
+            self.top = self.own_best = lit
+        else:
+            self.top = better(side, lit, self.dark.best)
+            self.own_best = better(side, lit, self.slid.best)
+        self.best = better(side, self.own_best, self.away_best)

@@ -1,0 +1,198 @@
+"""Everything that can change the market. `owner` is the session that reports go to."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from emulator.engine.book import Phase
+from emulator.engine.instructions import PLAIN, Instructions
+from emulator.engine.reasons import Reason
+
+
+@dataclass(slots=True)
+class NewOrder:
+    owner: str
+    firm: str
+    cl_ord_id: str
+    symbol: str
+    side: int
+    quantity: int
+    price: int | None
+    instructions: Instructions = PLAIN
+    account: str | None = None
+    refusal: Reason | None = None  # set when the request could not be read in full
+
+
+@dataclass(slots=True)
+class CancelOrder:
+    owner: str
+    cl_ord_id: str
+    orig_cl_ord_id: str | None
+    order_id: int | None = None
+    symbol: str | None = None  # when given, these must be the order's
+    side: int | None = None
+    refusal: Reason | None = None
+
+
+@dataclass(slots=True)
+class ReplaceOrder:
+    terms: NewOrder
+    orig_cl_ord_id: str | None
+    order_id: int | None = None
+
+
+@dataclass(slots=True)
+class MassCancel:
+    owner: str
+    symbol: str | None = None  # a symbol, a series or an underlying
+    side: int | None = None
+    reason: Reason | None = None  # None when the owner asked for it
+
+
+@dataclass(slots=True)
+class QuoteEntry:
+    entry_id: str
+    symbol: str
+    bid: int | None
+    bid_size: int
+    ask: int | None
+    ask_size: int
+    refusal: Reason | None = None
+
+
+@dataclass(slots=True)
+class Quote:
+    owner: str
+    firm: str
+    entries: list[QuoteEntry]
+    account: str | None = None
+
+
+@dataclass(slots=True)
+class CancelQuotes:
+    firm: str
+    symbols: list[str] | None = None  # series or underlyings; None is all
+
+
+@dataclass(slots=True)
+class SetQuoteRisk:
+    firm: str
+    underlying: str
+    period_ms: int
+    percentage: int
+    volume: int | None = None
+
+
+@dataclass(slots=True)
+class SetMultiTrigger:
+    firm: str
+    period_ms: int
+    removals: int
+
+
+@dataclass(slots=True)
+class Reenter:
+    firm: str
+    underlying: str | None  # None is every underlying
+    by_operator: bool = False
+
+
+@dataclass(slots=True)
+class SetAwayQuote:
+    symbol: str
+    market: str
+    bid: int | None
+    bid_size: int
+    ask: int | None
+    ask_size: int
+
+
+@dataclass(slots=True)
+class UpdateSymbol:
+    symbol: str
+    phase: Phase | None = None
+    short_sale_restricted: bool | None = None
+    last_sale: int | None = None
+    previous_close: int | None = None
+    clear: list[str] = field(default_factory=list)  # of last_sale and previous_close
+
+
+@dataclass(slots=True)
+class Tick:
+    """Time has passed."""
+
+
+@dataclass(slots=True)
+class EndOfDay:
+    """Day orders and quotes expire, and ClOrdIDs of finished orders may be used again."""
+
+
+@dataclass(slots=True)
+class Reset:
+    """Empty the books, quotes and orders, without a report."""
+
+
+@dataclass(slots=True)
+class ForceFill:
+    order_id: int
+    quantity: int | None = None  # None is all that is left
+    price: int | None = None  # None is the order's own
+
+
+@dataclass(slots=True)
+class ForceEnd:
+    order_id: int
+    kind: Literal["cancelled", "done_for_day"]
+    text: str | None = None
+
+
+@dataclass(slots=True)
+class AmendTrade:
+    """A bust when the quantity is 0, else a correction. None leaves a figure as it was."""
+
+    exec_id: int
+    quantity: int | None
+    price: int | None = None
+
+
+@dataclass(slots=True)
+class RejectNext:
+    owner: str | None  # None is whichever session sends next
+    count: int = 1
+    text: str | None = None
+
+
+@dataclass(slots=True)
+class HoldNext:
+    """Leave the next cancels or replaces pending, so that a fill can overtake them."""
+
+    owner: str | None
+    count: int = 1
+
+
+@dataclass(slots=True)
+class Release:
+    order_id: int | None = None  # None is every held request
+
+
+RuleCommand = SetQuoteRisk | SetMultiTrigger | Reenter
+
+Command = (
+    NewOrder
+    | CancelOrder
+    | ReplaceOrder
+    | MassCancel
+    | Quote
+    | CancelQuotes
+    | RuleCommand
+    | SetAwayQuote
+    | UpdateSymbol
+    | Tick
+    | EndOfDay
+    | Reset
+    | ForceFill
+    | ForceEnd
+    | AmendTrade
+    | RejectNext
+    | HoldNext
+    | Release
+)

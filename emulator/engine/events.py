@@ -1,0 +1,72 @@
+"""Everything that follows from a command."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from emulator.engine.book import Book
+from emulator.engine.orders import Kind, Order, Status
+from emulator.engine.reasons import Reason
+
+Liquidity = Literal["added", "removed", "routed"]
+
+
+@dataclass(slots=True)
+class Execution:
+    """A step in an order's life. The figures are those of that moment: the order moves on."""
+
+    kind: Kind
+    order: Order
+    exec_id: int
+    status: Status
+    quantity: int
+    cum: int
+    leaves: int
+    notional: int
+    ranked: int  # 0 when the order is not on the book
+    displayed: int | None
+    reason: Reason | None
+    last_quantity: int = 0
+    last_price: int = 0
+    liquidity: Liquidity | None = None
+    contra: int | str | None = None  # the other order's id, or the away market
+    ref_exec_id: int = 0  # the trade that a bust or a correction concerns
+    cl_ord_id: str | None = None  # of the cancel or replace that this answers
+    orig_cl_ord_id: str | None = None
+
+
+@dataclass(slots=True)
+class CancelRejected:
+    owner: str
+    cl_ord_id: str
+    orig_cl_ord_id: str | None
+    order: Order | None
+    status: Status
+    replace: bool
+    reason: Reason
+    pending: bool = False  # refused because another request is pending
+
+
+@dataclass(slots=True)
+class QuotesEntered:
+    """Comes before any fill of these quotes."""
+
+    rejected: dict[int, Reason] = field(default_factory=dict)  # by position among the entries
+
+
+@dataclass(slots=True)
+class QuotesRemoved:
+    firm: str
+    underlying: str | None  # None is every underlying
+    reason: Reason
+    owners: list[str] = field(default_factory=list)  # the sessions to tell
+
+
+@dataclass(slots=True)
+class BookChanged:
+    """Something other than an order changed."""
+
+    book: Book
+    what: Literal["away", "status", "reference", "reset"]
+
+
+Event = Execution | CancelRejected | QuotesEntered | QuotesRemoved | BookChanged

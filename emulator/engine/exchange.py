@@ -1,0 +1,201 @@
+"""The one way into the engine. The same commands at the same times give the same events."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from typing import Any
+
+from emulator.engine import commands as c
+from emulator.engine.amendments import Amendments, Request, as_cancel
+from emulator.engine.book import Book
+from emulator.engine.desk import Desk, by_operator
+from emulator.engine.events import BookChanged, Event, QuotesEntered
+from emulator.engine.ledger import Ledger
+from emulator.engine.listings import MAX_SYMBOLS, Listings
+from emulator.engine.market import Market
+from emulator.engine.matcher import Matcher
+from emulator.engine.order_entry import OrderEntry
+from emulator.engine.quoting import Quoting
+from emulator.engine.reasons import CommandError, NotFoundError, Reason, because
+from emulator.engine.repricing import settle
+from emulator.engine.rule import Notes
+from emulator.engine.times import format_time
+from emulator.engine.venue import Venue
+
+
+class Exchange:
+    def __init__(
+        self, venue: Venue, symbols: Collection[str] | None = None, max_symbols: int = MAX_SYMBOLS
+    ) -> None:
+        self.venue = venue
+        self.ledger = Ledger()
+        self.listings = Listings(venue, self.ledger, symbols, max_symbols)
+        self.books = self.listings.books
+        self.matcher = Matcher(venue, self.ledger)
+        self.entry = OrderEntry(self.matcher, self.listings)
+        self.amendments = Amendments(self.entry)
+        self.quoting = Quoting(self.entry)
+        self.market = Market(self.listings)
+        self.desk = Desk(self.matcher, self.books)
+        self.notes = Notes()
+        self.restore_notes({})
+        self._handlers: dict[type, Callable[[Any], object]] = {
+            c.NewOrder: self._new_order,
+            c.CancelOrder: self._amend,
+            c.ReplaceOrder: self._amend,
+            c.MassCancel: self._mass_cancel,
+            c.Quote: self._quote,
+            c.CancelQuotes: self._cancel_quotes,
+            c.SetQuoteRisk: self._rule_command,
+            c.SetMultiTrigger: self._rule_command,
+            c.Reenter: self._rule_command,
+            c.SetAwayQuote: lambda command: self._settle(self.market.set_away_quote(command)),
+            c.UpdateSymbol: self._update_symbol,
+            c.Tick: self._tick,
+            c.EndOfDay: self._end_day,
+            c.Reset: self._reset,
+            c.ForceFill: lambda command: self._settle(self.desk.fill(command)),
+            c.ForceEnd: lambda command: self._settle(self.desk.end(command)),
+            c.AmendTrade: lambda command: self._settle_all(self.desk.amend_trade(command)),
+            c.RejectNext: self._reject_next,
+            c.HoldNext: lambda command: self.desk.holds.arm(command.owner, command.count),
+            c.Release: self._release,
+        }
+
+    @property
+    def next_due(self) -> int:
+        """When a Tick next has work. The caller sends one before any later command."""
+        return self.entry.expiries.next
+
+    def apply(self, command: c.Command, time: int) -> list[Event]:
+        """Raises CommandError for an operator's command that cannot be applied."""
+        ledger = self.ledger
+        ledger.time = time
+        events = ledger.events = []
+        self._handlers[type(command)](command)
+        return events
+
+    def restore_notes(self, stored: dict[str, Any]) -> None:
+        self.notes.values = stored
+        for rule in self.venue.rules:
+            rule.restore(self.notes)
+
+    def _settle(self, book: Book) -> None:
+        """After an incoming order: first what it has tripped, then what it has moved."""
+        books = [book]
+        while books:
+            book = books.pop()
+            if self.venue.after_order:
+                books += self._remove_tripped_quotes()
+            if book.watchers or book.view:
+                settle(self.matcher, book)
+                books += self._remove_tripped_quotes()
+
+    def _settle_all(self, books: Iterable[Book]) -> None:
+        for book in books:
+            self._settle(book)
+
+    def _remove_tripped_quotes(self) -> list[Book]:
+        books = []
+        for after_order in self.venue.after_order:
+            for removal in after_order(self.ledger.time):
+                sides = list(self.quoting.open_sides(removal.firm, removal.underlying))
+                removal.owners = sorted({*removal.owners, *(side.owner for side in sides)})
+                books += self.quoting.remove(iter(sides), removal.reason)
+                self.ledger.events.append(removal)
+        return books
+
+    def _new_order(self, command: c.NewOrder) -> None:
+        if self.desk.rejects.armed and (text := self.desk.rejects.fire(command.owner)):
+            command = replace(command, refusal=by_operator(text))
+        book = self.entry.new_order(command)
+        if book is not None:
+            self._settle(book)
+
+    def _amend(self, request: Request) -> None:
+        order = self.amendments.target(request)
+        if order is None:
+            return
+        if self.desk.holds.armed and self.desk.holds.fire(as_cancel(request).owner) is not None:
+            self.amendments.hold(request, order)
+        else:
+            self._settle(self.amendments.apply(request, order))
+
+    def _release(self, command: c.Release) -> None:
+        held = self.amendments.held
+        if command.order_id is not None and command.order_id not in held:
+            raise NotFoundError("order_id", f"no request is held for order {command.order_id}")
+        for order_id in list(held) if command.order_id is None else [command.order_id]:
+            book = self.amendments.release(order_id)
+            if book is not None:
+                self._settle(book)
+
+    def _mass_cancel(self, command: c.MassCancel) -> None:
+        books = self.amendments.mass_cancel(command)
+        if command.reason is not None:  # the venue pulls a session's quotes with its orders
+            for firm in self.quoting.quotes:
+                sides = self.quoting.open_sides(firm, command.symbol)
+                own = (side for side in sides if side.owner == command.owner)
+                books += self.quoting.remove(own, command.reason)
+        self._settle_all(books)
+
+    def _quote(self, command: c.Quote) -> None:
+        entered = QuotesEntered()
+        self.ledger.events.append(entered)
+        for position, entry in enumerate(command.entries):
+            book = self.quoting.enter(command, entry)
+            if isinstance(book, Reason):
+                entered.rejected[position] = book
+            else:
+                self._settle(book)
+
+    def _cancel_quotes(self, command: c.CancelQuotes) -> None:
+        for symbol in [None] if command.symbols is None else command.symbols:
+            sides = self.quoting.open_sides(command.firm, symbol)
+            self._settle_all(self.quoting.remove(sides, None))
+
+    def _rule_command(self, command: c.RuleCommand) -> None:
+        if not self.venue.handlers:
+            raise CommandError("venue", f"{self.venue.name} has no automated removal of quotes")
+        for handle in self.venue.handlers:
+            handle(command)
+
+    def _update_symbol(self, command: c.UpdateSymbol) -> None:
+        book = self.market.update(command)
+        self._settle(book)
+        if book.phase != "open":
+            return
+        for order in list(book.waiting.values()):
+            if order.leaves:  # an earlier one may have tripped the removal of this quote
+                book.lift(order)
+                self.matcher.enter(book, order, self.venue.plans[order.instructions], None)
+                self._settle(book)
+
+    def _tick(self, command: c.Tick) -> None:
+        books = {}
+        while order := self.entry.expiries.pop_due(self.ledger.time):
+            book = books[order.symbol] = self.books[order.symbol]
+            time = format_time(order.instructions.expire_time or 0)
+            reason = because("EXPIRED", "it was good until {time}", time=time)
+            self.ledger.end("expired", book, order, reason)
+        self._settle_all(books.values())
+
+    def _end_day(self, command: c.EndOfDay) -> None:
+        self._release(c.Release())
+        self._settle_all(self.market.end_day())
+        self.ledger.forget_finished()
+
+    def _reset(self, command: c.Reset) -> None:
+        for book in list(self.books.values()):
+            self.listings.remove(book)
+            self.ledger.events.append(BookChanged(self.listings.blank(book.symbol), "reset"))
+        self.ledger.forget_all()
+        self.quoting.quotes.clear()
+        self.amendments.held.clear()
+        self.desk.rejects.armed.clear()
+        self.desk.holds.armed.clear()
+        self.notes.erase_all()
+        self.restore_notes({})
+
+    def _reject_next(self, command: c.RejectNext) -> None:
+        text = command.text or "rejected by the operator"
+        self.desk.rejects.arm(command.owner, command.count, text)

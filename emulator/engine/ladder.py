@@ -1,0 +1,72 @@
+"""Queues of orders by price."""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+
+from sortedcontainers import SortedList
+
+from emulator.engine.orders import Order
+
+# Not a plain dict, whose first item gets slow to find after many removals from the front.
+Queue = OrderedDict[int, Order]
+
+
+class Ladder:
+    """One side's queues, best price first, each in time order."""
+
+    __slots__ = ("_followers", "_sign", "best", "keys", "queues")
+
+    def __init__(self, side: int) -> None:
+        self._sign = -side
+        self._followers: dict[int, int] = {}
+        self.keys: SortedList[int] = SortedList()  # -side * price, so the best sorts first
+        self.queues: dict[int, Queue] = {}
+        self.best: int | None = None
+
+    def add(self, price: int, order: Order) -> bool:
+        """True if the best price changed."""
+        if order.follows:
+            self._followers[price] = self._followers.get(price, 0) + 1
+        queue = self.queues.get(price)
+        if queue is not None:
+            queue[order.id] = order
+            return False
+        queue = self.queues[price] = OrderedDict()
+        queue[order.id] = order
+        sign = self._sign
+        self.keys.add(sign * price)
+        if self.best is None or sign * price < sign * self.best:
+            self.best = price
+            return True
+        return False
+
+    def remove(self, price: int, order: Order) -> bool:
+        """True if the best price changed."""
+        if order.follows:
+            self._followers[price] -= 1
+            if not self._followers[price]:
+                del self._followers[price]
+        queue = self.queues[price]
+        del queue[order.id]
+        if queue:
+            return False
+        del self.queues[price]
+        self.keys.remove(self._sign * price)
+        if price != self.best:
+            return False
+        self.best = self._sign * self.keys[0] if self.queues else None
+        return True
+
+    def levels(self) -> Iterator[tuple[int, Queue]]:
+        for key in self.keys:
+            price = self._sign * key
+            yield price, self.queues[price]
+
+    def best_independent(self) -> int | None:
+        """The best price that some order holds without following the NBBO."""
+        if not self._followers:
+            return self.best
+        for price, queue in self.levels():
+            if len(queue) > self._followers.get(price, 0):
+                return price
+        return None

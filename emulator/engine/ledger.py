@@ -1,0 +1,219 @@
+"""The record of orders: identifiers, history, the events of this command, and what has changed."""
+
+from collections import deque
+from typing import Final
+
+from emulator.engine.book import Book
+from emulator.engine.events import Event, Execution, Liquidity
+from emulator.engine.orders import HOUSE, Kind, Order, Status
+from emulator.engine.reasons import Reason
+
+# Memory must level off, so what is finished is remembered only so far back.
+FINISHED_ORDERS: Final = 100_000
+FINISHED_HOUSE_ORDERS: Final = 20_000  # and quotes; apart, so they cannot crowd out clients' orders
+HISTORY_STEPS: Final = 200
+ALIASES: Final = 100
+
+_FIRST_STEPS: Final = 10
+_ENDINGS: Final[dict[Kind, Status]] = {
+    "cancelled": "cancelled",
+    "rejected": "rejected",
+    "expired": "expired",
+    "done_for_day": "done_for_day",
+}
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.time = 0
+        self.events: list[Event] = []
+        self.last_order_id = 0
+        self.last_exec_id = 0
+        self.last_stamp = 0
+        self.orders: dict[int, Order] = {}
+        self.by_owner: dict[str, dict[str, Order]] = {}  # by every ClOrdID that an order has had
+        self.finished: deque[Order] = deque()
+        self.finished_house: deque[Order] = deque()
+        # For whoever stores the state, who also empties them.
+        self.changed_orders: dict[int, Order | None] = {}  # None for one that is forgotten
+        self.changed_books: dict[str, Book | None] = {}
+
+    def find(self, owner: str, cl_ord_id: str) -> Order | None:
+        known = self.by_owner.get(owner)
+        return known.get(cl_ord_id) if known else None
+
+    def index(self, order: Order, cl_ord_id: str) -> None:
+        known = self.by_owner.get(order.owner)
+        if known is None:
+            known = self.by_owner[order.owner] = {}
+        known[cl_ord_id] = order
+
+    def rename(self, order: Order, cl_ord_id: str) -> None:
+        self.add_alias(order, order.cl_ord_id)
+        order.cl_ord_id = cl_ord_id
+        self.index(order, cl_ord_id)
+
+    def add_alias(self, order: Order, cl_ord_id: str) -> None:
+        """Note a ClOrdID that has been used for this order, so that it is not used again."""
+        if order.aliases is None:
+            order.aliases = []
+        order.aliases.append(cl_ord_id)
+        self.index(order, cl_ord_id)
+        if len(order.aliases) > ALIASES:
+            self._unindex(order, order.aliases.pop(0))
+
+    def report(
+        self, kind: Kind, book: Book | None, order: Order, reason: Reason | None = None
+    ) -> Execution:
+        self.last_exec_id = exec_id = self.last_exec_id + 1
+        event = self.describe(kind, order, exec_id, reason)
+        self.events.append(event)
+        if order.resting and kind != "replaced":
+            self.note(kind, book, order, order.leaves, order.ranked, reason, exec_id)
+        else:
+            self.note(kind, book, order, order.leaves, order.price, reason, exec_id)
+        return event
+
+    def describe(self, kind: Kind, order: Order, exec_id: int, reason: Reason | None) -> Execution:
+        return Execution(
+            kind,
+            order,
+            exec_id,
+            order.status,
+            order.quantity,
+            order.cum,
+            order.leaves,
+            order.notional,
+            order.ranked if order.resting else 0,
+            order.displayed if order.resting else None,
+            reason,
+        )
+
+    def note(
+        self,
+        kind: Kind,
+        book: Book | None,
+        order: Order,
+        quantity: int,
+        price: int | None,
+        reason: Reason | None = None,
+        exec_id: int = 0,
+        contra: int | str | None = None,
+    ) -> None:
+        """Add a step to the order's history."""
+        bid, ask = (None, None) if book is None else (book.bids.best, book.asks.best)
+        displayed = order.displayed if order.resting else None
+        history = order.history
+        history.append(
+            (self.time, kind, exec_id, quantity, price, displayed, bid, ask, reason, contra)
+        )
+        if len(history) > HISTORY_STEPS:
+            # Peg moves go first, so that fills stay to be busted.
+            moves = (i for i in range(_FIRST_STEPS, HISTORY_STEPS) if history[i][1] == "placed")
+            del history[next(moves, _FIRST_STEPS)]
+        self.changed_orders[order.id] = order
+
+    def fill(
+        self,
+        book: Book,
+        order: Order,
+        quantity: int,
+        price: int,
+        liquidity: Liquidity,
+        contra: int | str | None,
+        lit: bool = True,
+        reason: Reason | None = None,
+    ) -> None:
+        self.last_exec_id = exec_id = self.last_exec_id + 1
+        self.note("fill", book, order, quantity, price, reason, exec_id, contra)
+        order.cum += quantity
+        order.notional += quantity * price
+        leaves = order.leaves - quantity
+        ranked, displayed = (order.ranked, order.displayed) if order.resting else (0, None)
+        if not leaves:
+            book.lift(order)
+            order.leaves = 0
+            order.status = "filled"
+            self.retire(order)
+        else:
+            if order.resting:
+                shown = max(order.shown - quantity, 0) if lit else min(order.shown, leaves)
+                book.sides[order.side].resize(order, leaves, shown)
+            order.leaves = leaves
+            if order.status == "new":
+                order.status = "partially_filled"
+        self.events.append(
+            Execution(
+                "fill",
+                order,
+                exec_id,
+                order.status,
+                order.quantity,
+                order.cum,
+                leaves,
+                order.notional,
+                ranked,
+                displayed,
+                reason,
+                quantity,
+                price,
+                liquidity,
+                contra,
+            )
+        )
+
+    def end(
+        self, kind: Kind, book: Book | None, order: Order, reason: Reason | None = None
+    ) -> Execution:
+        """Finish an order other than by filling it."""
+        self.last_exec_id = exec_id = self.last_exec_id + 1
+        self.note(kind, book, order, order.leaves, order.price, reason, exec_id)
+        if book is not None:
+            book.lift(order)
+        order.leaves = 0
+        order.status = _ENDINGS[kind]
+        event = self.describe(kind, order, exec_id, reason)
+        self.events.append(event)
+        self.retire(order)
+        return event
+
+    def resize(self, book: Book, order: Order, leaves: int) -> None:
+        """Change what is left of an open order. It keeps its place."""
+        if order.resting:
+            whole = order.shown and not order.instructions.max_floor
+            shown = leaves if whole else min(order.shown, leaves)
+            book.sides[order.side].resize(order, leaves, shown)
+        order.leaves = leaves
+        self.changed_orders[order.id] = order
+
+    def retire(self, order: Order) -> None:
+        if order.owner == HOUSE or order.instructions.quote:
+            finished, limit = self.finished_house, FINISHED_HOUSE_ORDERS
+        else:
+            finished, limit = self.finished, FINISHED_ORDERS
+        finished.append(order)
+        if len(finished) > limit:
+            self._forget(finished.popleft())
+
+    def forget_finished(self) -> None:
+        for finished in (self.finished, self.finished_house):
+            while finished:
+                self._forget(finished.popleft())
+
+    def forget_all(self) -> None:
+        """Identifiers go on from where they were: a client must never see one twice."""
+        self.changed_orders.update(dict.fromkeys(self.orders))
+        for record in (self.orders, self.by_owner, self.finished, self.finished_house):
+            record.clear()
+
+    def _forget(self, order: Order) -> None:
+        del self.orders[order.id]
+        self.changed_orders[order.id] = None
+        self._unindex(order, order.cl_ord_id)
+        for alias in order.aliases or ():
+            self._unindex(order, alias)
+
+    def _unindex(self, order: Order, cl_ord_id: str) -> None:
+        known = self.by_owner.get(order.owner)
+        if known and known.get(cl_ord_id) is order:
+            del known[cl_ord_id]

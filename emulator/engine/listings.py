@@ -1,0 +1,87 @@
+"""Which symbols trade here."""
+
+from collections.abc import Collection
+from typing import Final
+
+from emulator.engine.book import Book
+from emulator.engine.ledger import Ledger
+from emulator.engine.reasons import CommandError, Reason, because
+from emulator.engine.series import parse_series
+from emulator.engine.times import end_of
+from emulator.engine.venue import Venue
+
+MAX_SYMBOLS: Final = 100_000
+MAX_SYMBOL_LENGTH: Final = 64
+
+
+class Listings:
+    def __init__(
+        self,
+        venue: Venue,
+        ledger: Ledger,
+        symbols: Collection[str] | None = None,
+        limit: int = MAX_SYMBOLS,
+    ) -> None:
+        self.venue = venue
+        self.ledger = ledger
+        self.symbols = None if symbols is None else frozenset(symbols)
+        self.limit = limit
+        self.books: dict[str, Book] = {}
+
+    def find(self, symbol: str) -> Book | Reason:
+        """The symbol's book. A new one is not listed until `add` is called with it."""
+        book = self.books.get(symbol) or self._new_book(symbol)
+        if isinstance(book, Book) and book.series and self.expired(book):
+            return _unknown("the series {symbol} expired on {cause}", symbol, book.series.expiry)
+        return book
+
+    def require(self, symbol: str) -> Book:
+        book = self.find(symbol)
+        if isinstance(book, Reason):
+            raise CommandError("symbol", book.sentence)
+        return book
+
+    def add(self, book: Book) -> None:
+        self.books[book.symbol] = self.ledger.changed_books[book.symbol] = book
+
+    def remove(self, book: Book) -> None:
+        del self.books[book.symbol]
+        self.ledger.changed_books[book.symbol] = None
+
+    def expired(self, book: Book) -> bool:
+        return book.series is not None and end_of(book.series.expiry) <= self.ledger.time
+
+    def blank(self, symbol: str) -> Book:
+        book = Book(symbol, parse_series(symbol))
+        for rule in self.venue.rules:
+            rule.on_listing(book)
+        return book
+
+    def _new_book(self, symbol: str) -> Book | Reason:
+        if not 0 < len(symbol) <= MAX_SYMBOL_LENGTH:
+            return _unknown("a symbol has 1 to {cause} characters", "", MAX_SYMBOL_LENGTH)
+        try:
+            series = parse_series(symbol)
+        except ValueError as error:
+            return _unknown("{symbol} is no series: {cause}", symbol, error)
+        if series is None and self.venue.asset == "option":
+            return _unknown(
+                "{symbol} is not an option series: {cause} needs an expiry, put or call and a "
+                "strike, or an OCC symbol such as XYZ270115C00050000",
+                symbol,
+                self.venue.name,
+            )
+        if series is not None and self.venue.asset == "equity":
+            return _unknown("{symbol} is an option, and {cause} has none", symbol, self.venue.name)
+        if series is not None and series.symbol != symbol:
+            return self.books.get(series.symbol) or self._new_book(series.symbol)
+        names = {symbol, series.root} if series else {symbol}
+        if self.symbols is not None and not names & self.symbols:
+            return _unknown("{symbol} is not among the configured symbols", symbol)
+        if len(self.books) >= self.limit:
+            return _unknown("{symbol} would pass the limit of {cause} symbols", symbol, self.limit)
+        return self.blank(symbol)
+
+
+def _unknown(template: str, symbol: str, cause: object = "") -> Reason:
+    return because("UNKNOWN_SYMBOL", template, symbol=symbol, cause=str(cause))

@@ -1,0 +1,93 @@
+"""What happens to a symbol from outside: away quotes, phases (rule C10) and the end of the day."""
+
+from typing import Final
+
+from emulator.engine.book import Book
+from emulator.engine.commands import SetAwayQuote, UpdateSymbol
+from emulator.engine.events import BookChanged
+from emulator.engine.listings import Listings
+from emulator.engine.prices import MAX_PRICE, MAX_QUANTITY, format_price
+from emulator.engine.reasons import CommandError, Reason, because
+
+MAX_AWAY_MARKETS: Final = 100
+
+
+class Market:
+    def __init__(self, listings: Listings) -> None:
+        self.ledger = listings.ledger
+        self.listings = listings
+
+    def set_away_quote(self, command: SetAwayQuote) -> Book:
+        book = self.listings.require(command.symbol)
+        market = command.market
+        if not (0 < len(market) <= 32 and market.isprintable()):
+            raise CommandError("market", "a market's name has 1 to 32 printable characters")
+        quotes = (
+            ("bid", book.bids, command.bid, command.bid_size),
+            ("ask", book.asks, command.ask, command.ask_size),
+        )
+        for name, side, price, size in quotes:
+            if price is None:
+                continue
+            _check_price(name, price)
+            if price % book.ticks.fine:
+                tick = format_price(book.ticks.fine)
+                raise CommandError(name, f"{format_price(price)} is not a multiple of {tick}")
+            if not 0 <= size <= MAX_QUANTITY:
+                raise CommandError(f"{name}_size", f"{size} is not from 0 to {MAX_QUANTITY}")
+            if market not in side.away and len(side.away) >= MAX_AWAY_MARKETS:
+                raise CommandError("market", f"the limit is {MAX_AWAY_MARKETS} markets a symbol")
+        for _, side, price, size in quotes:
+            side.set_away(market, price, size)
+        for on_away_quote in self.listings.venue.on_away_quote:
+            on_away_quote(book)
+        self.listings.add(book)
+        self.ledger.events.append(BookChanged(book, "away"))
+        return book
+
+    def update(self, command: UpdateSymbol) -> Book:
+        book = self.listings.require(command.symbol)
+        _check_price("last_sale", command.last_sale)
+        _check_price("previous_close", command.previous_close)
+        before = (book.phase, book.short_sale_restricted)
+        if command.last_sale is not None:
+            book.record_sale(command.last_sale)
+        elif "last_sale" in command.clear:
+            book.last_sale = None
+        if command.previous_close is not None or "previous_close" in command.clear:
+            book.previous_close = command.previous_close
+        if command.short_sale_restricted is not None:
+            book.short_sale_restricted = command.short_sale_restricted
+        book.phase = command.phase or book.phase
+        self.listings.add(book)
+        changed = (book.phase, book.short_sale_restricted) != before
+        self.ledger.events.append(BookChanged(book, "status" if changed else "reference"))
+        if command.phase == "closed":
+            self._expire_day_orders(book, because("CLOSED", "{name} closed", name=book.symbol))
+        return book
+
+    def end_day(self) -> list[Book]:
+        reason = because("CLOSED", "the trading day ended")
+        for book in list(self.listings.books.values()):
+            self._expire_day_orders(book, reason)
+            if self.listings.expired(book):
+                for order in list(book.open_orders()):
+                    self.ledger.end(
+                        "expired", book, order, because("EXPIRED", "the series expired")
+                    )
+                self.listings.remove(book)
+            elif book.last_sale is not None:
+                book.previous_close, book.last_sale = book.last_sale, None
+                self.listings.add(book)
+        return list(self.listings.books.values())
+
+    def _expire_day_orders(self, book: Book, reason: Reason) -> None:
+        for order in sorted(book.open_orders(), key=lambda order: order.id):
+            if order.instructions.tif not in ("gtc", "gtd"):
+                self.ledger.end("expired", book, order, reason)
+
+
+def _check_price(name: str, price: int | None) -> None:
+    if price is not None and not 0 < price <= MAX_PRICE:
+        cause = f"{format_price(price)} is not above 0 and at most {format_price(MAX_PRICE)}"
+        raise CommandError(name, cause)

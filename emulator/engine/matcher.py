@@ -1,0 +1,184 @@
+"""Works one order: prices it, trades it, and rests what is left."""
+
+from emulator.engine.book import Book
+from emulator.engine.events import Execution
+from emulator.engine.ledger import Ledger
+from emulator.engine.orders import SIDE_NAMES, Order
+from emulator.engine.reasons import Reason
+from emulator.engine.rule import NO_LIMIT, Match, Placement
+from emulator.engine.sweep import plan_sweep
+from emulator.engine.venue import Plan, Venue
+
+
+class Matcher:
+    def __init__(self, venue: Venue, ledger: Ledger) -> None:
+        self.venue = venue
+        self.ledger = ledger
+
+    def enter(self, book: Book, order: Order, plan: Plan, ack: Execution | None) -> None:
+        """Work an order that is off the book. `ack` is its report, which learns where it rests."""
+        if book.phase != "open":
+            self._stamp(order)
+            book.waiting[order.id] = order
+            return
+        placement = self.price(book, order, plan)
+        while isinstance(placement, Placement) and not placement.dormant:
+            # An order that was already here trades from where it may rest, not from its limit.
+            sweeps_first = order.working is None or placement.routes
+            refusal = None if sweeps_first else self.rest(book, order, plan, placement)
+            traded = refusal or self.take(book, order, plan, placement)
+            if not order.leaves:
+                return
+            if isinstance(traded, Reason):
+                placement = traded
+                break
+            if traded and plan.price:  # its own trades may have moved its price
+                again = self.price(book, order, plan)
+                if isinstance(again, Reason) or again.dormant or again.working != placement.working:
+                    placement = again
+                    continue
+            refusal = self.rest(book, order, plan, placement) if sweeps_first else None
+            placement = refusal or self.post(book, order, plan, placement) or placement
+            break
+        if isinstance(placement, Reason):
+            self.ledger.end("cancelled", book, order, placement)
+        elif placement.dormant:
+            self._suspend(book, order, placement)
+        else:
+            self._place(book, order, placement, ack)
+
+    def price(self, book: Book, order: Order, plan: Plan) -> Placement | Reason:
+        side, cap = order.side, order.cap
+        placement = Placement(side * NO_LIMIT if order.price is None else order.price, cap)
+        for set_price in plan.price:
+            refusal = set_price(book, order, placement)
+            if refusal is not None:
+                return refusal
+        if cap is not None and side * placement.working > side * cap:
+            placement.working = cap
+        placement.reach = placement.ranked = placement.working
+        placement.displayed = placement.working if plan.displayed else None
+        return placement
+
+    def rest(self, book: Book, order: Order, plan: Plan, placement: Placement) -> Reason | None:
+        for rest in plan.rest:
+            refusal = rest(book, order, placement)
+            if refusal is not None:
+                return refusal
+        placement.reach = placement.ranked
+        return None
+
+    def post(self, book: Book, order: Order, plan: Plan, placement: Placement) -> Reason | None:
+        for post in plan.post:
+            refusal = post(book, order, placement)
+            if refusal is not None:
+                return refusal
+        return None
+
+    def take(self, book: Book, order: Order, plan: Plan, placement: Placement) -> bool | Reason:
+        """Trade all that the rules allow. True if anything happened."""
+        matches = plan_sweep(self.venue, book, order, plan, placement)
+        for vet in plan.vet:
+            refusal = vet(book, order, matches)
+            if refusal is not None:
+                return refusal
+        if not matches:
+            return False
+        for match in matches:
+            self._execute(book, order, plan, match)
+        for match in matches:
+            if match.maker is not None and match.maker.leaves:
+                self.refill(book, match.maker)
+        self.ledger.changed_books[book.symbol] = book
+        return True
+
+    def refill(self, book: Book, order: Order) -> None:
+        """Show more of a reserve order whose shown part is used up, at the back of the queue."""
+        if order.resting and not order.shown and order.displayed == order.ranked:
+            self.ledger.last_stamp = order.shown_stamp = self.ledger.last_stamp + 1
+            shown = min(order.instructions.max_floor, order.leaves)
+            book.sides[order.side].resize(order, order.leaves, shown)
+
+    def _execute(self, book: Book, taker: Order, plan: Plan, match: Match) -> None:
+        ledger = self.ledger
+        maker, quantity, price = match.maker, match.quantity, match.price
+        if maker is None:
+            ledger.fill(book, taker, quantity, price, "routed", match.market, False)
+            contra = book.sides[-taker.side]
+            contra.set_away(match.market, price, contra.away[match.market][1] - quantity)
+        elif match.prevention is not None:
+            off_taker, off_maker, reason = match.prevention
+            self._take_off(book, maker, off_maker, reason)
+            self._take_off(book, taker, off_taker, reason)
+            return
+        else:
+            ledger.fill(book, taker, quantity, price, "removed", maker.id, False)
+            ledger.fill(book, maker, quantity, price, "added", taker.id, match.lit)
+            for after_fill in self.venue.plans[maker.instructions].after_fill:
+                after_fill(book, maker, quantity, ledger.time)
+        for after_fill in plan.after_fill:
+            after_fill(book, taker, quantity, ledger.time)
+        book.record_sale(price)
+
+    def _take_off(self, book: Book, order: Order, quantity: int, reason: Reason) -> None:
+        if quantity >= order.leaves:
+            self.ledger.end("cancelled", book, order, reason)
+        elif quantity:
+            order.quantity -= quantity
+            self.ledger.resize(book, order, order.leaves - quantity)
+            self.ledger.report("restated", book, order, reason)
+
+    def _stamp(self, order: Order) -> None:
+        ledger = self.ledger
+        ledger.last_stamp = order.stamp = order.shown_stamp = ledger.last_stamp + 1
+
+    def _suspend(self, book: Book, order: Order, placement: Placement) -> None:
+        self._stamp(order)
+        order.displayed = None
+        if not order.ranked and abs(placement.working) < NO_LIMIT:
+            order.ranked = placement.working
+        book.set_watch(order, placement.watch)
+        self.ledger.report("suspended", book, order, placement.reason)
+
+    def _place(self, book: Book, order: Order, placement: Placement, ack: Execution | None) -> None:
+        arriving = order.working is None
+        moved = placement.ranked != order.ranked or placement.displayed != order.displayed
+        before = order.ranked
+        order.working = placement.working
+        order.ranked = placement.ranked
+        order.displayed = placement.displayed
+        order.cap = placement.cap
+        order.follows = placement.follows
+        self._stamp(order)
+        book.sides[order.side].add(order)
+        if placement.watch:
+            book.set_watch(order, placement.watch)
+
+        ledger, reason = self.ledger, placement.reason
+        if ack is not None:
+            ack.ranked, ack.displayed = order.ranked, order.displayed
+            if reason is not None:
+                ack.reason = None if reason.code == "PEGGED" else reason
+                ledger.note("placed", book, order, order.leaves, order.ranked, reason)
+        elif order.instructions.peg or not moved or (arriving and reason is None):
+            ledger.report("placed", book, order, reason)
+        else:
+            ledger.report("restated", book, order, reason or _released(order, before))
+
+
+def _released(order: Order, before: int) -> Reason:
+    """For an order that the rule which held it back has let go, under that rule's name."""
+    held = (step.reason for step in reversed(order.steps) if step.kind in ("placed", "restated"))
+    rule = next((reason.rule for reason in held if reason), "fixemu order handling")
+    return Reason(
+        "REPRICED",
+        "the quote that held this {side} at {before:$} has moved: "
+        "now ranked at {ranked:$}, displayed at {displayed:$}",
+        {
+            "side": SIDE_NAMES[order.side],
+            "before": before,
+            "ranked": order.ranked,
+            "displayed": order.displayed,
+        },
+        rule,
+    )

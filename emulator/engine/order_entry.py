@@ -1,0 +1,125 @@
+"""New orders: the checks that every venue makes, then the venue's own."""
+
+from typing import Final
+
+from emulator.engine.book import Book
+from emulator.engine.commands import NewOrder
+from emulator.engine.events import Execution
+from emulator.engine.expiries import Expiries
+from emulator.engine.listings import Listings
+from emulator.engine.matcher import Matcher
+from emulator.engine.orders import Order
+from emulator.engine.prices import MAX_PRICE, MAX_QUANTITY
+from emulator.engine.reasons import Reason, because
+from emulator.engine.venue import Plan
+
+_WORDS: Final = {
+    "iso": "intermarket sweep orders",
+    "max_floor": "reserve orders",
+    "min_qty": "a minimum quantity",
+    "hidden": "non-displayed orders",
+    "routable": "routing",
+    "short": "short sales",
+    "slide": "a choice of price sliding",
+    "stop_price": "stop orders",
+    "self_trade": "self-trade prevention",
+    "quote": "market maker quotes",
+    "attributable": "attributable orders",
+}
+
+
+class OrderEntry:
+    def __init__(self, matcher: Matcher, listings: Listings) -> None:
+        self.matcher = matcher
+        self.venue = matcher.venue
+        self.ledger = matcher.ledger
+        self.listings = listings
+        self.expiries = Expiries(matcher.ledger)
+
+    def new_order(self, command: NewOrder) -> Book | None:
+        """Returns the book if the order reached it."""
+        ledger = self.ledger
+        first = ledger.find(command.owner, command.cl_ord_id)
+        if first is not None and first.status != "rejected":
+            self._reject_duplicate(command, first)
+            return None
+        order = self.create(command)
+        ledger.orders[order.id] = order
+        ledger.index(order, order.cl_ord_id)
+        book = self.listings.find(command.symbol)
+        if isinstance(book, Reason):
+            ledger.end("rejected", None, order, command.refusal or book)
+            return None
+        order.symbol = book.symbol
+        refusal = command.refusal or self.admit(book, order, None)
+        if refusal is not None:
+            ledger.end("rejected", book, order, refusal)
+            return None
+        if book.symbol not in self.listings.books:
+            self.listings.add(book)
+        self.work(book, order, ledger.report("new", book, order))
+        return book
+
+    def create(self, terms: NewOrder, order_id: int = 0) -> Order:
+        ledger = self.ledger
+        if not order_id:
+            ledger.last_order_id = order_id = ledger.last_order_id + 1
+        return Order(
+            order_id,
+            terms.owner,
+            terms.firm,
+            terms.cl_ord_id,
+            terms.symbol,
+            terms.side,
+            terms.quantity,
+            terms.price,
+            terms.instructions,
+            terms.account,
+            ledger.time,
+        )
+
+    def admit(self, book: Book, order: Order, original: Order | None) -> Reason | None:
+        plan = self.venue.plans[order.instructions]
+        refusal = self.check_terms(order, plan)
+        if refusal is not None:
+            return refusal
+        for admit in plan.admit:
+            refusal = admit(book, order, original)
+            if refusal is not None:
+                return refusal
+        return None
+
+    def work(self, book: Book, order: Order, ack: Execution | None) -> None:
+        instructions = order.instructions
+        if instructions.expire_time is not None:
+            self.expiries.add(order, instructions.expire_time)
+        self.matcher.enter(book, order, self.venue.plans[instructions], ack)
+
+    def check_terms(self, order: Order, plan: Plan) -> Reason | None:
+        if plan.unsupported:
+            feature = plan.unsupported[-1]
+            return because(
+                "UNSUPPORTED",
+                "the {venue} profile does not offer {feature}",
+                venue=self.venue.name,
+                feature=_WORDS.get(feature, feature.replace("_", " ")),
+            )
+        if not 0 < order.quantity <= MAX_QUANTITY:
+            template = "the quantity {quantity} is not from 1 to {most}"
+            return because("QUANTITY", template, quantity=order.quantity, most=MAX_QUANTITY)
+        price = order.price
+        if price is None:
+            if not (order.instructions.market or order.instructions.peg):
+                return because("PRICE", "a limit order needs a price")
+        elif not 0 < price <= MAX_PRICE:
+            template = "the price {price:$} is not above 0 and at most {most:$}"
+            return because("PRICE", template, price=price, most=MAX_PRICE)
+        return None
+
+    def _reject_duplicate(self, command: NewOrder, first: Order) -> None:
+        """The first order keeps the ClOrdID, and is untouched."""
+        order = self.create(command)
+        self.ledger.orders[order.id] = order
+        template = "ClOrdID {cl_ord_id} has already been used, for order {order_id}"
+        reason = because("DUPLICATE_ORDER", template, cl_ord_id=order.cl_ord_id, order_id=first.id)
+        self.ledger.end("rejected", self.listings.books.get(order.symbol), order, reason)

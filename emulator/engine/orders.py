@@ -1,0 +1,168 @@
+"""An order and its history."""
+
+from typing import Final, Literal, NamedTuple
+
+from emulator.engine.instructions import Instructions
+from emulator.engine.reasons import Reason
+
+# A side is a sign, so `side * a > side * b` reads "a is more aggressive than b" for both.
+BUY: Final = 1
+SELL: Final = -1
+SIDE_NAMES: Final = {BUY: "buy", SELL: "sell"}
+QUOTE_NAMES: Final = {BUY: "bid", SELL: "offer"}
+
+HOUSE: Final = "house"  # the owner of orders that belong to no session
+
+Status = Literal[
+    "new",
+    "partially_filled",
+    "filled",
+    "cancelled",
+    "rejected",
+    "expired",
+    "done_for_day",
+    "pending_cancel",
+    "pending_replace",
+]
+
+Kind = Literal[
+    "new",
+    "rejected",
+    "fill",
+    "cancelled",
+    "replaced",
+    "restated",
+    "expired",
+    "done_for_day",
+    "pending_cancel",
+    "pending_replace",
+    "bust",
+    "correction",
+    "status",
+    # The client is not sent a report of the kinds below.
+    "placed",
+    "suspended",
+    "refused",
+]
+
+StepRow = tuple[
+    int,
+    Kind,
+    int,
+    int,
+    int | None,
+    int | None,
+    int | None,
+    int | None,
+    Reason | None,
+    int | str | None,
+]
+
+
+class Step(NamedTuple):
+    """Names for a StepRow. History is kept as bare tuples, which are quicker to make and store."""
+
+    time: int
+    kind: Kind
+    exec_id: int
+    quantity: int
+    price: int | None
+    displayed: int | None
+    bid: int | None
+    ask: int | None
+    reason: Reason | None
+    contra: int | str | None  # a fill's other order or away market; a correction's fill
+
+
+class Order:
+    __slots__ = (
+        "account",
+        "aliases",
+        "cap",
+        "cl_ord_id",
+        "cum",
+        "displayed",
+        "firm",
+        "follows",
+        "history",
+        "id",
+        "instructions",
+        "leaves",
+        "memo",
+        "notional",
+        "owner",
+        "price",
+        "quantity",
+        "ranked",
+        "resting",
+        "shown",
+        "shown_stamp",
+        "side",
+        "stamp",
+        "status",
+        "symbol",
+        "time",
+        "watch",
+        "working",
+    )
+
+    def __init__(
+        self,
+        id: int,
+        owner: str,
+        firm: str,
+        cl_ord_id: str,
+        symbol: str,
+        side: int,
+        quantity: int,
+        price: int | None,
+        instructions: Instructions,
+        account: str | None,
+        time: int,
+    ) -> None:
+        self.id = id
+        self.owner = owner
+        self.firm = firm
+        self.cl_ord_id = cl_ord_id
+        self.aliases: list[str] | None = None  # its earlier ClOrdIDs
+        self.symbol = symbol
+        self.side = side
+        self.quantity = quantity
+        self.price = price
+        self.instructions = instructions
+        self.account = account
+        self.time = time
+        self.status: Status = "new"
+        self.cum = 0
+        self.notional = 0
+        self.leaves = quantity
+        self.history: list[StepRow] = []
+
+        self.resting = False  # on the book and able to trade
+        self.working: int | None = None  # its price before any slide; None while it is arriving
+        self.ranked = 0
+        self.displayed: int | None = None
+        self.shown = 0  # the part in the displayed queue at the ranked price
+        self.stamp = 0  # time priority
+        self.shown_stamp = 0  # time priority of the shown part, which a refill renews
+        self.cap: int | None = None  # a limit that a rule has set, inside the order's own
+        self.watch = 0  # the changes in the market that can move it
+        self.follows = False  # it tracks the NBBO, so no displayed peg may track it
+        self.memo: dict[str, int] | None = None  # what the rules remember about it
+
+    def __repr__(self) -> str:
+        return f"<Order {self.id} {self.cl_ord_id} {self.status} leaves={self.leaves}>"
+
+    @property
+    def steps(self) -> list[Step]:
+        return [Step(*row) for row in self.history]
+
+    @property
+    def open_status(self) -> Status:
+        return "partially_filled" if self.cum else "new"
+
+    def recall(self, key: str) -> int | None:
+        return self.memo.get(key) if self.memo else None
+
+    def remember(self, key: str, value: int) -> None:
+        self.memo = {**(self.memo or {}), key: value}

@@ -1,0 +1,198 @@
+"""The engine's state as JSON values. Restoring it decides nothing again."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from functools import lru_cache
+from typing import Any, get_args
+
+from emulator.engine import commands as c
+from emulator.engine.book import Book
+from emulator.engine.exchange import Exchange
+from emulator.engine.instructions import Instructions
+from emulator.engine.orders import Order
+from emulator.engine.reasons import Reason
+
+Record = Any
+
+_COMMANDS: dict[str, Any] = {kind.__name__: kind for kind in get_args(c.Command)}
+_given = lru_cache(maxsize=4096)(Instructions.given)
+
+
+def order_record(order: Order) -> Record:
+    """The positions are the stored format. Add only at the end."""
+    return (
+        order.owner,
+        order.firm,
+        order.cl_ord_id,
+        order.symbol,
+        order.side,
+        order.quantity,
+        order.price,
+        _given(order.instructions),
+        order.account,
+        order.time,
+        order.status,
+        order.cum,
+        order.notional if order.notional < 2**63 else str(order.notional),
+        order.leaves,
+        order.history,
+        order.aliases,
+        order.ranked,
+        order.displayed,
+        order.leaves
+        and (
+            order.resting,
+            order.working,
+            order.shown,
+            order.stamp,
+            order.shown_stamp,
+            order.cap,
+            order.watch,
+            order.follows,
+            order.memo,
+        ),
+    )
+
+
+def read_order(order_id: int, record: Record) -> Order:
+    owner, firm, cl_ord_id, symbol, side, quantity, price, given, account, time = record[:10]
+    instructions = _instructions(tuple(given.items()))
+    order = Order(
+        order_id, owner, firm, cl_ord_id, symbol, side, quantity, price, instructions, account, time
+    )
+    order.status, order.cum, notional, order.leaves, history, order.aliases = record[10:16]
+    order.notional = int(notional)
+    order.history = [_read_step(*row) for row in history]
+    order.ranked, order.displayed, place = record[16:19]
+    if place:
+        order.resting, order.working, order.shown, order.stamp, order.shown_stamp = place[:5]
+        order.cap, order.watch, order.follows, order.memo = place[5:9]
+    return order
+
+
+def _read_step(*row: Any) -> Any:
+    return (*row[:8], row[8] and Reason(**row[8]), row[9])
+
+
+def book_record(book: Book) -> Record:
+    return {
+        "phase": book.phase,
+        "short_sale_restricted": book.short_sale_restricted,
+        "last_sale": book.last_sale,
+        "previous_close": book.previous_close,
+        "away_bids": book.bids.away,
+        "away_asks": book.asks.away,
+    }
+
+
+def exchange_record(exchange: Exchange) -> Record:
+    ledger, held = exchange.ledger, exchange.amendments.held
+    return {
+        "time": ledger.time,
+        "last_order_id": ledger.last_order_id,
+        "last_exec_id": ledger.last_exec_id,
+        "last_stamp": ledger.last_stamp,
+        "held": [(order_id, command_record(request)) for order_id, request in held.items()],
+        "armed": [list(c.armed.items()) for c in (exchange.desk.rejects, exchange.desk.holds)],
+    }
+
+
+def restore(
+    exchange: Exchange,
+    record: Record,
+    books: Iterable[tuple[str, Record]],
+    orders: Iterable[tuple[int, Record]],
+    notes: dict[str, Any],
+) -> None:
+    """Fill an empty exchange. Orders come in the order of their ids."""
+    ledger = exchange.ledger
+    ledger.time, ledger.last_stamp = record["time"], record["last_stamp"]
+    ledger.last_order_id, ledger.last_exec_id = record["last_order_id"], record["last_exec_id"]
+    for order_id, request in record["held"]:
+        exchange.amendments.held[order_id] = read_command(request)
+    for countdown, armed in zip(
+        (exchange.desk.rejects, exchange.desk.holds), record["armed"], strict=True
+    ):
+        countdown.armed = {owner: (count, text) for owner, (count, text) in armed}
+    for symbol, stored in books:
+        exchange.books[symbol] = _read_book(exchange.listings.blank(symbol), stored)
+    exchange.restore_notes(notes)
+
+    open_orders = []
+    for order_id, stored in orders:
+        order = ledger.orders[order_id] = read_order(order_id, stored)
+        if not order.instructions.quote:
+            for cl_ord_id in (*(order.aliases or ()), order.cl_ord_id):
+                if order.status != "rejected" or ledger.find(order.owner, cl_ord_id) is None:
+                    ledger.index(order, cl_ord_id)
+        if order.leaves:
+            open_orders.append(order)
+    finished = (order for order in ledger.orders.values() if not order.leaves)
+    for order in sorted(finished, key=lambda order: order.history[-1][0]):
+        ledger.retire(order)
+    _restore_open(exchange, sorted(open_orders, key=lambda order: order.stamp))
+
+
+def _restore_open(exchange: Exchange, orders: list[Order]) -> None:
+    resting: dict[tuple[str, int], list[Order]] = {}
+    for order in orders:
+        book = exchange.books[order.symbol]
+        watch, order.watch = order.watch, 0
+        book.set_watch(order, watch)
+        if order.resting:
+            resting.setdefault((order.symbol, order.side), []).append(order)
+        elif not watch:
+            book.waiting[order.id] = order
+        if order.instructions.quote:
+            exchange.quoting.sides(order.firm, book)[order.side] = order
+        if order.instructions.expire_time is not None:
+            exchange.entry.expiries.add(order, order.instructions.expire_time)
+    for (symbol, side), queue in resting.items():
+        exchange.books[symbol].sides[side].restore(queue)
+
+
+def _read_book(book: Book, record: Record) -> Book:
+    book.phase, book.short_sale_restricted = record["phase"], record["short_sale_restricted"]
+    book.last_sale, book.previous_close = record["last_sale"], record["previous_close"]
+    for side, quotes in ((book.bids, record["away_bids"]), (book.asks, record["away_asks"])):
+        for market, (price, size) in quotes.items():
+            side.set_away(market, price, size)
+    return book
+
+
+def command_record(command: c.Command) -> Record:
+    return type(command).__name__, _plain(command)
+
+
+def read_command(record: Record) -> Any:
+    name, values = record
+    return _build(_COMMANDS[name], values)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Instructions):
+        return _given(value)
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if hasattr(value, "__dataclass_fields__"):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    return value
+
+
+def _build(kind: Any, record: dict[str, Any]) -> Any:
+    values = dict(record)
+    for name, value in record.items():
+        if name == "instructions":
+            values[name] = _instructions(tuple(value.items()))
+        elif name == "terms":
+            values[name] = _build(c.NewOrder, value)
+        elif name == "entries":
+            values[name] = [_build(c.QuoteEntry, entry) for entry in value]
+        elif name in ("refusal", "reason") and value:
+            values[name] = Reason(**value)
+    return kind(**values)
+
+
+@lru_cache(maxsize=4096)
+def _instructions(given: tuple[tuple[str, Any], ...]) -> Instructions:
+    return Instructions(**dict(given))

@@ -1,0 +1,119 @@
+"""Moves the orders that a change in the market has left at a stale price."""
+
+from typing import Final
+
+from emulator.engine.book import AWAY, EVERYTHING, LAST_SALE, NBBO, RESTRICTION, Book
+from emulator.engine.matcher import Matcher
+from emulator.engine.orders import BUY, SELL, Order
+from emulator.engine.reasons import Reason
+from emulator.engine.sweep import plan_sweep
+
+_SIGNALS: Final = (AWAY[BUY], AWAY[SELL], NBBO[BUY], NBBO[SELL], LAST_SALE, RESTRICTION)
+
+
+def settle(matcher: Matcher, book: Book) -> None:
+    """Re-price until nothing moves. Every round trades or nears a fixed point, so it ends."""
+    ledger = matcher.ledger
+    while book.watchers and book.phase == "open":
+        changed = _changes(book)
+        due = [
+            order
+            for watch, group in book.watchers.items()
+            if watch & changed
+            for order in group.values()
+        ]
+        due.sort(key=_turn)
+        events = len(ledger.events)
+        stale = [order for order in due if _is_stale(matcher, book, order)]
+        # All leave the book before any returns, so that none trades at a price it is leaving.
+        for order in stale:
+            book.lift(order)
+        for order in stale:
+            matcher.enter(book, order, matcher.venue.plans[order.instructions], None)
+        if not stale:
+            _take_in_place(matcher, book)
+        if len(ledger.events) == events:
+            break
+    if not book.watchers or book.phase != "open":
+        book.view = None
+    book.sales.clear()
+
+
+def _changes(book: Book) -> int:
+    bids, asks = book.bids, book.asks
+    view = (
+        bids.away_best,
+        asks.away_best,
+        (bids.best, bids.best_independent()),
+        (asks.best, asks.best_independent()),
+        (book.last_sale, book.previous_close, len(book.sales)),
+        book.short_sale_restricted,
+    )
+    before, book.view = book.view, view
+    if before is None:
+        return -1
+    pairs = zip(_SIGNALS, before, view, strict=True)
+    return EVERYTHING | sum(signal for signal, old, new in pairs if old != new)
+
+
+def _turn(order: Order) -> tuple[int, int]:
+    """Orders that set the NBBO move before those that follow it, and hidden pegs last."""
+    if order.instructions.peg is None:
+        return 0, order.stamp
+    return (1 if order.instructions.displayed else 2), order.stamp
+
+
+def _is_stale(matcher: Matcher, book: Book, order: Order) -> bool:
+    plan = matcher.venue.plans[order.instructions]
+    placement = matcher.price(book, order, plan)
+    if isinstance(placement, Reason):
+        return True
+    if placement.dormant or not order.resting:
+        return placement.dormant == order.resting
+    away = book.sides[-order.side].away_best
+    if (
+        placement.routes
+        and away is not None
+        and order.side * away <= order.side * placement.working
+    ):
+        return True
+    if matcher.rest(book, order, plan, placement):
+        return True
+    here = (order.ranked, order.displayed)
+    if (placement.ranked, placement.displayed) != here:
+        if matcher.post(book, order, plan, placement):
+            return True
+        if (placement.ranked, placement.displayed) != here:
+            return True
+        placement.routes = False
+        matches = plan_sweep(matcher.venue, book, order, plan, placement)
+        if not any(vet(book, order, matches) for vet in plan.vet) and matches:
+            return True  # held back by an order that it can now take
+    if (order.watch, order.cap, order.working) != (
+        placement.watch,
+        placement.cap,
+        placement.working,
+    ):
+        book.set_watch(order, placement.watch)
+        order.cap, order.working = placement.cap, placement.working
+        matcher.ledger.changed_orders[order.id] = order
+    return False
+
+
+def _take_in_place(matcher: Matcher, book: Book) -> None:
+    """Let orders trade without moving: one with discretion, or one that a rule had blocked."""
+    ready = [
+        order
+        for watch, group in book.watchers.items()
+        if watch & EVERYTHING
+        for order in group.values()
+        if order.resting
+    ]
+    for order in sorted(ready, key=lambda order: order.stamp):
+        plan = matcher.venue.plans[order.instructions]
+        placement = matcher.price(book, order, plan)
+        if isinstance(placement, Reason) or matcher.rest(book, order, plan, placement):
+            continue
+        placement.routes = False
+        if matcher.take(book, order, plan, placement) is True:
+            return  # the market has changed, so others may be stale again

@@ -1,0 +1,192 @@
+"""The points at which a rule can act. The engine knows these, and no rule by name.
+
+An order meets them in this order:
+
+    admit       may it come in?
+    price       at what price does it work?
+    reach       how far may it trade, and may it route?
+    may_be_hit, may_trade, allocate, hidden_interest, vet
+                with whom does it trade?
+    after_fill, after_order
+    rest        where is the remainder ranked and displayed, given the away quotes?
+    post        and given the venue's own book?
+
+When something that a resting order watches changes, it meets them again from `price` on.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, ClassVar, Final, NamedTuple
+
+from emulator.engine.book import Book
+from emulator.engine.commands import RuleCommand
+from emulator.engine.events import QuotesRemoved
+from emulator.engine.instructions import Instructions
+from emulator.engine.orders import Order
+from emulator.engine.reasons import Code, Reason
+
+NO_LIMIT: Final = 2**60  # times the side, this is the price of an order that has none
+
+
+class Placement:
+    """Where an order is going. Each rule in turn may change it."""
+
+    __slots__ = (
+        "cap",
+        "displayed",
+        "dormant",
+        "follows",
+        "ranked",
+        "reach",
+        "reason",
+        "routes",
+        "watch",
+        "working",
+    )
+
+    def __init__(self, price: int, cap: int | None) -> None:
+        self.working = price
+        self.reach = price
+        self.ranked = price
+        self.displayed: int | None = price
+        self.cap = cap
+        self.routes = False
+        self.dormant = False  # it stays open but off the book, until what it watches changes
+        self.follows = False
+        self.watch = 0
+        self.reason: Reason | None = None  # why it is not at its working price
+
+    def move(self, price: int) -> None:
+        """Rank it at this price, and show it there unless it is hidden."""
+        self.ranked = price
+        if self.displayed is not None:
+            self.displayed = price
+
+
+class Veto(Enum):
+    SKIP = "skip"  # not this resting order; try the next
+    STOP = "stop"  # neither this one nor any behind it
+
+
+class Prevention(NamedTuple):
+    """No trade: these sizes are taken off the two orders instead."""
+
+    off_taker: int
+    off_maker: int
+    reason: Reason
+
+
+Verdict = int | Veto | Prevention | None  # another price, a refusal, or no objection
+
+
+@dataclass(slots=True)
+class Match:
+    """One step of a sweep, planned before anything trades."""
+
+    maker: Order | None  # None for an away market
+    quantity: int
+    price: int
+    lit: bool = False
+    market: str = ""
+    prevention: Prevention | None = None
+
+
+class Notes:
+    """What the rules remember between commands, as JSON values, so that it can be stored."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Any] = {}
+        self.changed: dict[str, Any] = {}  # None for a note that is gone
+
+    def write(self, key: str, value: Any) -> None:
+        self.values[key] = self.changed[key] = value
+
+    def erase(self, key: str) -> None:
+        if self.values.pop(key, None) is not None:
+            self.changed[key] = None
+
+    def erase_all(self) -> None:
+        self.changed.update(dict.fromkeys(self.values))
+        self.values.clear()
+
+
+@dataclass(kw_only=True)
+class Rule:
+    """A rule's fields are its parameters in a venue profile."""
+
+    offers: ClassVar[tuple[str, ...]] = ()  # the order instructions that it makes available
+    cite: str = ""
+
+    def because(self, code: Code, template: str, /, **figures: int | str | None) -> Reason:
+        return Reason(code, template, figures, self.cite)
+
+    def applies(self, instructions: Instructions) -> bool:
+        """Whether orders with these instructions meet this rule at all."""
+        return True
+
+    def on_listing(self, book: Book) -> None:
+        """A symbol is being listed."""
+
+    def admit(self, book: Book, order: Order, original: Order | None) -> Reason | None:
+        """Reject a new order, or a replace of `original` that takes a new time."""
+        return None
+
+    def admit_reduction(self, book: Book, order: Order) -> Reason | None:
+        """Reject a replace that would keep its priority."""
+        return None
+
+    def price(self, book: Book, order: Order, placement: Placement) -> Reason | None:
+        """Set `working`, or cancel the order."""
+        return None
+
+    def reach(self, book: Book, order: Order, placement: Placement) -> None:
+        """Extend or restrict `reach`."""
+
+    def may_be_hit(self, book: Book, taker: Order, maker: Order, reach: int) -> Verdict:
+        """Asked of the resting order's rules."""
+        return None
+
+    def may_trade(
+        self, book: Book, taker: Order, maker: Order, price: int, placement: Placement, wanted: int
+    ) -> Verdict:
+        """Asked of the incoming order's rules. `wanted` is what it has left."""
+        return None
+
+    def allocate(self, queue: list[Match], wanted: int) -> list[Match]:
+        """Share `wanted` among one queue. With no such rule, it goes in time order."""
+        return queue
+
+    def hidden_interest(
+        self, book: Book, taker: Order, placement: Placement, reach_of: Callable[[Order], int]
+    ) -> Iterable[tuple[Order, int]]:
+        """Resting orders that will trade away from their ranked price, and at what price."""
+        return ()
+
+    def vet(self, book: Book, order: Order, matches: list[Match]) -> Reason | None:
+        """Trim the planned sweep in place, or cancel the order before any of it happens."""
+        return None
+
+    def after_fill(self, book: Book, order: Order, quantity: int, time: int) -> None:
+        """The order has just traded this quantity."""
+
+    def after_order(self, time: int) -> list[QuotesRemoved]:
+        """An incoming order has finished. Name the quotes that are now to go."""
+        return []
+
+    def rest(self, book: Book, order: Order, placement: Placement) -> Reason | None:
+        """Set `ranked` and `displayed`, or cancel the order."""
+        return None
+
+    def post(self, book: Book, order: Order, placement: Placement) -> Reason | None:
+        """As `rest`, once the order has taken all that it will."""
+        return None
+
+    def on_away_quote(self, book: Book) -> None:
+        """An away quote has moved. Make any order that it has overrun watch it."""
+
+    def handle(self, command: RuleCommand) -> None:
+        """Apply a command that changes the rule's own settings."""
+
+    def restore(self, notes: Notes) -> None:
+        """Start again from these notes, and keep them up to date."""

@@ -1,0 +1,140 @@
+"""The one matching loop. It plans what an order would take, and changes nothing.
+
+Planning first lets FOK, MinQty and their kin be decided over exactly what would trade.
+"""
+
+from collections.abc import Iterable
+
+from emulator.engine.book import Book
+from emulator.engine.orders import Order
+from emulator.engine.rule import Match, Placement, Prevention, Verdict, Veto
+from emulator.engine.venue import Plan, Venue
+
+
+def plan_sweep(
+    venue: Venue, book: Book, taker: Order, plan: Plan, placement: Placement
+) -> list[Match]:
+    for restrict in plan.reach:
+        restrict(book, taker, placement)
+    top = book.sides[-taker.side].top
+    if (top is None or taker.side * top > taker.side * placement.reach) and not (
+        placement.routes or book.watchers
+    ):
+        return []
+    return _Sweep(venue, book, taker, plan, placement).run()
+
+
+class _Sweep:
+    __slots__ = ("book", "matches", "placement", "plan", "prevented", "taker", "venue", "wanted")
+
+    def __init__(
+        self, venue: Venue, book: Book, taker: Order, plan: Plan, placement: Placement
+    ) -> None:
+        self.venue = venue
+        self.book = book
+        self.taker = taker
+        self.plan = plan
+        self.placement = placement
+        self.wanted = taker.leaves
+        self.matches: list[Match] = []
+        self.prevented: tuple[int, ...] = ()
+
+    def run(self) -> list[Match]:
+        book, taker, placement = self.book, self.taker, self.placement
+        side = taker.side
+        contra = book.sides[-side]
+        reach = side * placement.reach
+        away = self._away_quotes() if placement.routes and contra.away else None
+        for price, lit, queue in contra.queues():
+            if side * price > reach:
+                break
+            # At one price the venue's own interest goes first, so only better quotes go now.
+            while away and self.wanted and side * away[-1].price < side * price:
+                self._route(away.pop())
+            if not self.wanted or not self._take(queue.values(), price, lit):
+                return self.matches
+        while away and self.wanted:
+            self._route(away.pop())
+        if book.watchers:
+            for find in self.venue.hidden_interest:
+                for maker, price in find(book, taker, placement, self._reach_of):
+                    if not self.wanted or not self._take((maker,), price, None):
+                        return self.matches
+        return self.matches
+
+    def _take(self, makers: Iterable[Order], price: int, lit: bool | None) -> bool:
+        """Take from one queue; `lit` is None to take whole orders. False ends the sweep."""
+        plan, plans = self.plan, self.venue.plans
+        pool: list[Match] = []
+        for maker in makers:
+            at = price
+            if plan.may_trade or plans[maker.instructions].may_be_hit:
+                verdict = self._screen(maker, price)
+                if verdict is Veto.SKIP:
+                    continue
+                if verdict is Veto.STOP:
+                    return False
+                if isinstance(verdict, Prevention):
+                    if not self._prevent(maker, verdict):
+                        return False
+                    continue
+                at = price if verdict is None else verdict
+            size = (
+                maker.leaves if lit is None else maker.shown if lit else maker.leaves - maker.shown
+            )
+            if plan.allocate:
+                pool.append(Match(maker, size, at, lit is not False))
+                continue
+            self.matches.append(Match(maker, min(size, self.wanted), at, lit is not False))
+            if size >= self.wanted:
+                self.wanted = 0
+                return False
+            self.wanted -= size
+        if pool:
+            shares = plan.allocate[0](pool, self.wanted)
+            self.matches += shares
+            self.wanted -= sum(share.quantity for share in shares)
+        return self.wanted > 0
+
+    def _screen(self, maker: Order, price: int) -> Verdict:
+        if maker.id in self.prevented:  # its reserve comes up a second time
+            return Veto.SKIP
+        for may_be_hit in self.venue.plans[maker.instructions].may_be_hit:
+            verdict = may_be_hit(self.book, self.taker, maker, self.placement.reach)
+            if isinstance(verdict, int):
+                price = verdict
+            elif verdict is not None:
+                return verdict
+        for may_trade in self.plan.may_trade:
+            verdict = may_trade(self.book, self.taker, maker, price, self.placement, self.wanted)
+            if verdict is not None:
+                return verdict
+        return price
+
+    def _prevent(self, maker: Order, prevention: Prevention) -> bool:
+        self.matches.append(Match(maker, 0, 0, prevention=prevention))
+        if maker.shown and maker.shown < maker.leaves:
+            self.prevented += (maker.id,)
+        self.wanted -= prevention.off_taker
+        return self.wanted > 0
+
+    def _reach_of(self, maker: Order) -> int:
+        placement = Placement(maker.ranked, maker.cap)
+        for restrict in self.venue.plans[maker.instructions].reach:
+            restrict(self.book, maker, placement)
+        return placement.reach
+
+    def _away_quotes(self) -> list[Match]:
+        """Those within reach, best last."""
+        side, reach = self.taker.side, self.placement.reach
+        quotes = [
+            Match(None, size, price, market=market)
+            for market, (price, size) in self.book.sides[-side].away.items()
+            if side * price <= side * reach
+        ]
+        return sorted(quotes, key=lambda quote: side * quote.price)[::-1]
+
+    def _route(self, quote: Match) -> None:
+        quote.quantity = min(quote.quantity, self.wanted)
+        self.wanted -= quote.quantity
+        self.matches.append(quote)

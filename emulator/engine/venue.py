@@ -1,0 +1,59 @@
+"""A venue as the engine sees it: the rules in force, sorted by the points at which they act."""
+
+from collections.abc import Sequence
+from typing import Final, Literal
+
+from emulator.engine.instructions import Instructions
+from emulator.engine.rule import Rule
+
+Asset = Literal["equity", "option"]
+
+_MAX_PLANS: Final = 4096
+
+
+def _acting(rules: Sequence[Rule], point: str) -> list[Rule]:
+    return [rule for rule in rules if getattr(type(rule), point) is not getattr(Rule, point)]
+
+
+class Plan:
+    """The rules that orders with one set of instructions meet, so that they pay for no other."""
+
+    def __init__(self, rules: Sequence[Rule], instructions: Instructions) -> None:
+        offered = {feature for rule in rules for feature in rule.offers}
+        self.unsupported = [name for name in instructions.features() if name not in offered]
+        self.displayed = instructions.displayed
+        own = [rule for rule in rules if rule.applies(instructions)]
+        self.admit = [rule.admit for rule in _acting(own, "admit")]
+        self.admit_reduction = [rule.admit_reduction for rule in _acting(own, "admit_reduction")]
+        self.price = [rule.price for rule in _acting(own, "price")]
+        self.reach = [rule.reach for rule in _acting(own, "reach")]
+        self.may_be_hit = [rule.may_be_hit for rule in _acting(own, "may_be_hit")]
+        self.may_trade = [rule.may_trade for rule in _acting(own, "may_trade")]
+        self.allocate = [rule.allocate for rule in _acting(own, "allocate")]
+        self.vet = [rule.vet for rule in _acting(own, "vet")]
+        self.after_fill = [rule.after_fill for rule in _acting(own, "after_fill")]
+        self.rest = [rule.rest for rule in _acting(own, "rest")]
+        self.post = [rule.post for rule in _acting(own, "post")]
+
+
+class Plans(dict[Instructions, Plan]):
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._rules = rules
+
+    def __missing__(self, instructions: Instructions) -> Plan:
+        if len(self) >= _MAX_PLANS:
+            self.clear()
+        plan = self[instructions] = Plan(self._rules, instructions)
+        return plan
+
+
+class Venue:
+    def __init__(self, name: str, asset: Asset, rules: Sequence[Rule]) -> None:
+        self.name = name  # for sentences only: nothing in the engine asks which venue it is
+        self.asset = asset
+        self.rules = rules
+        self.plans = Plans(rules)
+        self.hidden_interest = [rule.hidden_interest for rule in _acting(rules, "hidden_interest")]
+        self.after_order = [rule.after_order for rule in _acting(rules, "after_order")]
+        self.on_away_quote = [rule.on_away_quote for rule in _acting(rules, "on_away_quote")]
+        self.handlers = [rule.handle for rule in _acting(rules, "handle")]

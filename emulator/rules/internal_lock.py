@@ -1,0 +1,35 @@
+"""Z6: a hidden order locked by a displayed Post Only order does not trade at the locking price."""
+
+from dataclasses import dataclass
+
+from emulator.engine.book import EVERYTHING, Book
+from emulator.engine.orders import Order
+from emulator.engine.prices import DOLLAR, Price
+from emulator.engine.reasons import Reason
+from emulator.engine.rule import Placement, Rule, Verdict, Veto
+
+
+@dataclass(kw_only=True)
+class InternalLock(Rule):
+    half_tick_from: Price = DOLLAR
+
+    def may_be_hit(self, book: Book, taker: Order, maker: Order, reach: int) -> Verdict:
+        if maker.displayed == maker.ranked:
+            return None
+        side = taker.side
+        for price, queue in book.sides[side].lit.levels():
+            if side * price < side * maker.ranked:
+                break
+            if any(order.instructions.adds_only for order in queue.values()):
+                inside = price + side * (book.ticks.at(price) // 2)
+                reachable = price >= self.half_tick_from and side * inside <= side * reach
+                return inside if reachable else Veto.SKIP
+        return None
+
+    def rest(self, book: Book, order: Order, placement: Placement) -> Reason | None:
+        # An order that had to pass the hidden one by takes it when the lock ends.
+        top = book.sides[-order.side].top
+        blocked = top is not None and order.side * top <= order.side * placement.ranked
+        if blocked and not order.instructions.adds_only:
+            placement.watch |= EVERYTHING
+        return None

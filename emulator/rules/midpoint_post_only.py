@@ -1,0 +1,39 @@
+"""G8: a Midpoint Peg Post-Only order locks an equal order, and takes one that it crosses."""
+
+from dataclasses import dataclass
+
+from emulator.engine.book import Book
+from emulator.engine.instructions import Instructions
+from emulator.engine.orders import BUY, Order
+from emulator.engine.prices import DOLLAR, Price
+from emulator.engine.reasons import Reason
+from emulator.engine.rule import Placement, Rule, Verdict, Veto
+
+
+@dataclass(kw_only=True)
+class MidpointPostOnly(Rule):
+    offers = ("midpoint_post_only",)
+    improvement: Price = DOLLAR // 200
+    above: Price = DOLLAR
+
+    def applies(self, instructions: Instructions) -> bool:
+        return instructions.peg == "midpoint" and instructions.post_only
+
+    def admit(self, book: Book, order: Order, original: Order | None) -> Reason | None:
+        midpoint = ((book.bids.best or 0) + (book.asks.best or 0)) // 2
+        limit = midpoint if order.price is None else order.price
+        return self._too_low(min(limit, midpoint) if order.side == BUY else max(limit, midpoint))
+
+    def price(self, book: Book, order: Order, placement: Placement) -> Reason | None:
+        return None if placement.dormant else self._too_low(placement.working)
+
+    def may_trade(
+        self, book: Book, taker: Order, maker: Order, price: int, placement: Placement, wanted: int
+    ) -> Verdict:
+        return None if taker.side * (placement.working - price) >= self.improvement else Veto.STOP
+
+    def _too_low(self, price: int) -> Reason | None:
+        if price > self.above:
+            return None
+        template = "a Midpoint Peg Post-Only order at {price:$} is not above {above:$}"
+        return self.because("PRICE", template, price=price, above=self.above)

@@ -1,0 +1,57 @@
+"""C11, Regulation SHO Rule 201: a restricted short sale stays above the best bid."""
+
+from dataclasses import dataclass
+from typing import Final
+
+from emulator.engine.book import NBBO, RESTRICTION, Book
+from emulator.engine.instructions import Instructions
+from emulator.engine.orders import BUY, SELL, Order
+from emulator.engine.reasons import Reason
+from emulator.engine.rule import Placement, Rule
+
+_SHOWN_AT_BID: Final = "shown_at_bid"
+
+
+@dataclass(kw_only=True)
+class ShortSale(Rule):
+    offers = ("short",)
+
+    def applies(self, instructions: Instructions) -> bool:
+        return instructions.short == "short"
+
+    def reach(self, book: Book, order: Order, placement: Placement) -> None:
+        bid = book.bids.best
+        if book.short_sale_restricted and bid is not None:
+            placement.reach = max(placement.reach, bid + 1)
+
+    def rest(self, book: Book, order: Order, placement: Placement) -> Reason | None:
+        instructions, price, bid = order.instructions, placement.ranked, book.bids.best
+        placement.watch |= RESTRICTION
+        if not book.short_sale_restricted:
+            if instructions.iso and order.working is None and bid is not None and price <= bid:
+                order.remember(_SHOWN_AT_BID, 1)
+            return None
+        if placement.displayed is None:
+            placement.watch |= NBBO[BUY]
+        if bid is None or price > bid:
+            return None
+        permitted = book.ticks.behind(bid, SELL)
+        shown = order.displayed
+        if shown is not None and price <= shown < permitted and not order.recall(_SHOWN_AT_BID):
+            permitted = shown  # it was above the bid when first displayed, so it may stay
+        if permitted == price:
+            return None
+        why = "a short sale at {price:$} is not above the bid {bid:$} while {symbol} is restricted"
+        figures: dict[str, int | str] = {"price": price, "bid": bid, "symbol": book.symbol}
+        if instructions.slide == "cancel_back":
+            return self.because("SHORT_SALE", why, **figures)
+        placement.move(permitted)
+        where = "not displayed" if placement.displayed is None else "displayed at {at:$}"
+        why += ": ranked at {at:$}, " + where
+        placement.reason = self.because("SHORT_SALE", why, at=permitted, **figures)
+        if instructions.peg or instructions.slide in ("multiple_slide", "multiple_price_adjust"):
+            placement.watch |= NBBO[BUY]
+            placement.follows = True
+        else:
+            placement.cap = permitted
+        return None

@@ -1,0 +1,57 @@
+"""A venue profile as it stands on one date."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Literal
+
+from emulator.engine.rule import Rule
+from emulator.engine.venue import Asset, Venue
+from emulator.rules.catalogue import CATALOGUE
+from emulator.rules.fees import Fees
+
+Dialect = Literal["nasdaq", "bats", "standard"]
+
+
+@dataclass
+class RuleEntry:
+    id: str = ""
+    source: str = ""  # F filing, P other public material, A assumption, U the user's own
+    cite: str = ""
+    filing: str = ""
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Amendment:
+    date: date
+    filing: str
+    summary: str
+    rules: tuple[str, ...]
+
+
+@dataclass
+class Profile:
+    name: str = ""
+    title: str = ""
+    asset: Asset = "equity"
+    dialect: Dialect = "standard"
+    as_of: date | None = None  # None is the newest rules
+    fees: dict[str, Any] = field(default_factory=dict)
+    rules: dict[str, RuleEntry] = field(default_factory=dict)
+    amendments: list[Amendment] = field(default_factory=list)  # those to come as well
+
+    @property
+    def effective_date(self) -> date | None:
+        """The date asked for, or else that of the newest amendment."""
+        return self.as_of or max((amendment.date for amendment in self.amendments), default=None)
+
+    def build(self) -> Venue:
+        """A venue with rules of its own, since some rules keep state."""
+        rules: list[Rule] = []
+        for name, kind in CATALOGUE.items():
+            if name in self.rules:
+                parameters = dict(self.rules[name].parameters)
+                if "fees" in kind.__dataclass_fields__:
+                    parameters["fees"] = Fees(**self.fees)
+                rules.append(kind(cite=self.rules[name].cite, **parameters))
+        return Venue(self.name, self.asset, rules)
