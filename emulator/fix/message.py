@@ -1,0 +1,82 @@
+"""A parsed message."""
+
+from collections.abc import Mapping, Sequence
+from enum import IntEnum
+from types import MappingProxyType
+from typing import Final, NamedTuple
+
+from emulator.fix import tags
+from emulator.fix.redaction import readable
+
+
+class RejectReason(IntEnum):
+    """SessionRejectReason(373)."""
+
+    INVALID_TAG_NUMBER = 0
+    REQUIRED_TAG_MISSING = 1
+    TAG_NOT_DEFINED_FOR_THIS_MESSAGE_TYPE = 2
+    TAG_SPECIFIED_WITHOUT_A_VALUE = 4
+    VALUE_IS_INCORRECT_FOR_THIS_TAG = 5
+    INCORRECT_DATA_FORMAT_FOR_VALUE = 6
+    COMPID_PROBLEM = 9
+    SENDINGTIME_ACCURACY_PROBLEM = 10
+    INVALID_MSGTYPE = 11
+    TAG_APPEARS_MORE_THAN_ONCE = 13
+    TAG_SPECIFIED_OUT_OF_REQUIRED_ORDER = 14
+    REPEATING_GROUP_FIELDS_OUT_OF_ORDER = 15
+    INCORRECT_NUMINGROUP_COUNT_FOR_REPEATING_GROUP = 16
+
+
+class Problem(NamedTuple):
+    """Why a message is invalid."""
+
+    reason: RejectReason
+    tag: int | None
+    text: str
+
+
+_NO_GROUPS: Final[Mapping[int, Sequence["FieldMap"]]] = MappingProxyType({})
+
+
+class FieldMap:
+    """Fields by tag, and the entries of repeating groups by the tag of their count."""
+
+    __slots__ = ("fields", "groups")
+
+    def __init__(
+        self, fields: dict[int, str], groups: Mapping[int, Sequence["FieldMap"]] = _NO_GROUPS
+    ) -> None:
+        self.fields = fields
+        self.groups = groups
+
+    def __getitem__(self, tag: int) -> str:
+        return self.fields[tag]
+
+    def __contains__(self, tag: int) -> bool:
+        return tag in self.fields
+
+    def get(self, tag: int) -> str | None:
+        return self.fields.get(tag)
+
+    def group(self, count_tag: int) -> Sequence["FieldMap"]:
+        return self.groups.get(count_tag, ())
+
+
+class Message(FieldMap):
+    __slots__ = ("msg_type", "problem", "raw")
+
+    def __init__(
+        self,
+        raw: bytes,
+        fields: dict[int, str],
+        groups: Mapping[int, Sequence[FieldMap]] = _NO_GROUPS,
+        problem: Problem | None = None,
+    ) -> None:
+        self.raw = raw
+        self.fields = fields
+        self.groups = groups
+        self.problem = problem
+        self.msg_type = fields[tags.MSG_TYPE]
+
+    def __repr__(self) -> str:
+        return readable(self.raw)

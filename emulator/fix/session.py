@@ -1,0 +1,395 @@
+"""A FIX session, with no I/O: messages and time go in, and `outbound` holds what comes out.
+
+What happens to a message, by its MsgSeqNum(34):
+
+                      too low                   expected           too high
+    Logon             Logout                    answer             answer, then ask for the gap
+    Logout            answer                    answer             answer
+    ResendRequest     serve                     serve              serve, then ask for the gap
+    SequenceReset     (in reset mode its number is not looked at)
+    any other         Logout, unless PossDup    act, or Reject     hold, and ask for the gap
+
+The gap is asked for once, and again only if no answer comes.
+"""
+
+from typing import Final, Literal, Protocol
+
+from emulator.fix import msg_types, tags
+from emulator.fix.message import Message, Problem, RejectReason
+from emulator.fix.message_store import MessageStore
+from emulator.fix.outbound import Outbound
+from emulator.fix.parser import Parser
+from emulator.fix.rejects import reject_body, reverse_route
+from emulator.fix.session_id import SessionId
+from emulator.fix.timestamps import WallClock, parse_second
+from emulator.fix.versions import FIX42
+from emulator.fix.wire import Fields, free_text, join
+
+_SECOND: Final = 1_000_000_000
+MAX_LATENCY_SECONDS: Final = 120
+LOGOUT_WAIT: Final = 2 * _SECOND
+MAX_HELD_BYTES: Final = 4 * 1024 * 1024
+MAX_PENDING_RESENDS: Final = 1000
+_ASK_AGAIN: Final = 10 * _SECOND
+_OLD_INFINITY: Final = 999_999  # EndSeqNo(16) for "all", before FIX 4.2
+
+State = Literal["away", "logging_on", "active", "logging_out", "closing"]
+
+
+class Application(Protocol):
+    def on_message(self, message: Message) -> None:
+        """A valid application message, in sequence."""
+
+    def on_logon(self) -> None: ...
+
+    def on_change(self) -> None:
+        """There is something to store or to write, or the connection is to close."""
+
+    def on_event(self, event: str, text: str) -> None:
+        """Something worth a line in a log."""
+
+
+class Session:
+    def __init__(
+        self,
+        id: SessionId,
+        parser: Parser,
+        clock: WallClock,
+        store: MessageStore,
+        application: Application,
+        max_latency: int | None = MAX_LATENCY_SECONDS,
+    ) -> None:
+        self.id = id
+        self.parser = parser
+        self.clock = clock
+        self.application = application
+        self.version = parser.dictionary.version
+        self.outbound = Outbound(id, self.version, clock, store, application.on_change)
+        self.expected = 1
+        self.state: State = "away"
+        self.heartbeat_seconds = 0
+        self._max_latency = None if max_latency is None else max_latency * _SECOND
+        self._held: dict[int, Message | None] = {}  # None for one that has been acted on
+        self._held_bytes = 0
+        self._asked: tuple[int, int] | None = None  # for all up to this number, and when
+        self._last_received = self._last_sent = self._logout_at = 0
+        self._test_requests = 0
+        self._testing = False
+
+    def send(self, msg_type: str, fields: Fields = ()) -> None:
+        self.outbound.send(msg_type, join(fields))
+
+    def wrote(self) -> None:
+        """The caller has taken what was queued."""
+        self._last_sent = self.clock.now
+
+    def reset(self) -> None:
+        self.outbound.renumber(1)
+        self.expect(1)
+
+    def expect(self, number: int) -> None:
+        self.expected = number
+        self._forget_gap()
+        self.outbound.touch()
+
+    def objection(self, logon: Message) -> str | None:
+        """Why this Logon cannot be accepted, whatever its number."""
+        problem = logon.problem or self._timing(logon)
+        if problem is not None:
+            return problem.text
+        if logon[tags.ENCRYPT_METHOD] != "0":
+            return "EncryptMethod(98) must be 0"
+        if not 0 <= int(logon[tags.HEART_BT_INT]) <= 86_400:
+            return "HeartBtInt(108) must be from 0 to 86400"
+        return None
+
+    def accept(self, logon: Message, reset: bool = False) -> None:
+        """Answer a Logon to which there is no objection."""
+        asked_to_reset = logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
+        if reset or asked_to_reset:
+            self.reset()
+        self._connect(int(logon[tags.HEART_BT_INT]))
+        self.outbound.route = reverse_route(logon, self.parser.dictionary, desks=True)
+        if int(logon[tags.MSG_SEQ_NUM]) >= self.expected:
+            self._send_logon(asked_to_reset)
+        self._logged_on(logon)
+
+    def initiate(self, heartbeat_seconds: int, reset: bool, extra: Fields = ()) -> None:
+        if reset:
+            self.reset()
+        self._connect(heartbeat_seconds)
+        self._send_logon(reset, extra)
+
+    def log_out(self, text: str | None = None, wait: bool = True) -> None:
+        """Send a Logout, then close when it is answered or, without `wait`, at once."""
+        if self.state in ("logging_on", "active"):
+            self.application.on_event("logout sent", text or "")
+            self.send(msg_types.LOGOUT, ((tags.TEXT, text and free_text(text)),))
+            self.state, self._logout_at = "logging_out", self.clock.now
+        if not wait:
+            self._close()
+
+    def disconnected(self) -> None:
+        self.state = "away"
+        self.outbound.connected = False
+        self.outbound.queue = []
+        self.outbound.backlog.clear()
+        self._forget_gap()
+
+    def ask_for_resend(self, first: int) -> None:
+        last = 0 if self.version >= FIX42 else _OLD_INFINITY
+        self.send(msg_types.RESEND_REQUEST, ((tags.BEGIN_SEQ_NO, first), (tags.END_SEQ_NO, last)))
+
+    def heard(self) -> None:
+        """The other side is alive, even if what it sent is not being read."""
+        self._last_received = self.clock.now
+        self._testing = False
+
+    def tick(self) -> None:
+        now, interval = self.clock.now, self.heartbeat_seconds * _SECOND
+        if self.state == "logging_out" and now - self._logout_at >= LOGOUT_WAIT:
+            self._close()
+        if self.state != "active":
+            return
+        if self._held and self._asked and now - self._asked[1] >= _ASK_AGAIN:
+            self._ask(max(self._held))
+        silence = now - self._last_received
+        if not interval:
+            return
+        if 5 * silence >= 12 * interval:
+            self.log_out("no answer to a TestRequest", wait=False)
+        elif self._testing:
+            return
+        elif 5 * silence >= 6 * interval:
+            self._testing = True
+            self._test_requests += 1
+            self.send(msg_types.TEST_REQUEST, ((tags.TEST_REQ_ID, f"TEST{self._test_requests}"),))
+        elif now - self._last_sent >= interval:
+            self._last_sent = now
+            self.send(msg_types.HEARTBEAT)
+
+    def receive(self, message: Message) -> None:
+        if self.state == "closing":
+            return
+        self._last_received = self.clock.now
+        self._testing = False
+        fields, id = message.fields, self.id
+        try:
+            number = int(fields[tags.MSG_SEQ_NUM])
+        except (KeyError, ValueError):
+            self.log_out("MsgSeqNum(34) is missing or not a number", wait=False)
+            return
+        if fields[tags.BEGIN_STRING] != id.begin_string:
+            self._use_up(number)
+            self.log_out(f"Incorrect BeginString: this session is {id.begin_string}")
+            return
+        if message.problem is None:
+            fatal = self._timing(message)
+            if (
+                fields[tags.SENDER_COMP_ID] != id.target_comp_id
+                or fields[tags.TARGET_COMP_ID] != id.sender_comp_id
+            ):
+                text = f"CompID problem: expected {id.target_comp_id} to {id.sender_comp_id}"
+                fatal = Problem(RejectReason.COMPID_PROBLEM, None, text)
+            if fatal is not None:
+                self._use_up(number)
+                self._reject(message, fatal)
+                self.log_out(fatal.text)
+                return
+            if message.msg_type in msg_types.SESSION_LEVEL and self._out_of_turn(message, number):
+                self._release_held()
+                return
+        if number == self.expected:
+            self._act(message)
+            if self._held:
+                self._release_held()
+        elif number > self.expected:
+            self._hold(number, message)
+        elif fields.get(tags.POSS_DUP_FLAG) != "Y":
+            self._too_low(number)
+        elif message.problem is None:
+            self._is_sound_duplicate(message)
+
+    def _out_of_turn(self, message: Message, number: int) -> bool:
+        """Act on a session message that does not wait for its number. False if it is not one."""
+        kind = message.msg_type
+        if kind == msg_types.LOGOUT:
+            self._use_up(number)
+            self.application.on_event("logout received", message.get(tags.TEXT) or "")
+            if self.state == "active":
+                self.send(msg_types.LOGOUT)
+            self._close()
+        elif kind == msg_types.LOGON and self.state == "logging_on":
+            self._logged_on(message)
+        elif kind == msg_types.LOGON and message.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
+            objection = self.objection(message)
+            if objection is None:
+                self.accept(message)
+            else:
+                self.log_out(objection)
+        elif kind == msg_types.RESEND_REQUEST:
+            if number >= self.expected or message.get(tags.POSS_DUP_FLAG) != "Y":
+                self._serve(message)
+            if number > self.expected:
+                self._hold(number, None)
+            self._use_up(number)
+        elif kind == msg_types.SEQUENCE_RESET and message.get(tags.GAP_FILL_FLAG) != "Y":
+            self._skip_to(message)
+        else:
+            return False
+        return True
+
+    def _act(self, message: Message) -> None:
+        """On the message whose number was expected."""
+        self.expected += 1
+        if not self.outbound.changed:
+            self.outbound.touch()
+        kind = message.msg_type
+        if message.problem is not None:
+            self._reject(message, message.problem)
+        elif tags.POSS_DUP_FLAG in message.fields and not self._is_sound_duplicate(message):
+            return
+        elif kind not in msg_types.SESSION_LEVEL:
+            self.application.on_message(message)
+        elif kind == msg_types.TEST_REQUEST:
+            self.send(msg_types.HEARTBEAT, ((tags.TEST_REQ_ID, message[tags.TEST_REQ_ID]),))
+        elif kind == msg_types.SEQUENCE_RESET:
+            self._skip_to(message)
+        elif kind == msg_types.REJECT:
+            self.application.on_event("reject received", repr(message))
+        elif kind == msg_types.LOGON and message.get(tags.POSS_DUP_FLAG) != "Y":
+            self.log_out("a second Logon must set ResetSeqNumFlag(141)")
+
+    def _connect(self, heartbeat_seconds: int) -> None:
+        self.state = "logging_on"
+        self.outbound.connected = True
+        self.heartbeat_seconds = heartbeat_seconds
+        self._last_sent = self.clock.now
+        self.heard()
+
+    def _send_logon(self, reset: bool, extra: Fields = ()) -> None:
+        fields = (
+            (tags.ENCRYPT_METHOD, 0),
+            (tags.HEART_BT_INT, self.heartbeat_seconds),
+            (tags.RESET_SEQ_NUM_FLAG, "Y" if reset else None),
+            (tags.DEFAULT_APPL_VER_ID, self.version.appl_ver_id),
+        )
+        self.send(msg_types.LOGON, (*fields, *extra))
+
+    def _logged_on(self, logon: Message) -> None:
+        number = int(logon[tags.MSG_SEQ_NUM])
+        if number < self.expected:
+            self._too_low(number)
+            return
+        self.state = "active"
+        if number > self.expected:
+            self._hold(number, None)
+        self._use_up(number)
+        self.application.on_logon()
+
+    def _serve(self, request: Message) -> None:
+        first, last = int(request[tags.BEGIN_SEQ_NO]), int(request[tags.END_SEQ_NO])
+        if last == 0 or (last == _OLD_INFINITY and self.version <= FIX42):
+            last = max(first, self.outbound.next_number)
+        if not 1 <= first <= last:
+            text = f"Value is incorrect for this tag: cannot resend from {first} to {last}"
+            reason = RejectReason.VALUE_IS_INCORRECT_FOR_THIS_TAG
+            self._reject(request, Problem(reason, tags.BEGIN_SEQ_NO, text))
+        elif len(self.outbound.backlog) > 2 * MAX_PENDING_RESENDS:
+            self.outbound.backlog.clear()
+            self.log_out(f"more than {MAX_PENDING_RESENDS} resends are pending", wait=False)
+        else:
+            self.application.on_event("resending", f"from {first}")
+            self.outbound.resend(first, last)
+
+    def _skip_to(self, message: Message) -> None:
+        number = int(message[tags.NEW_SEQ_NO])
+        if number < self.expected:
+            text = (
+                f"Value is incorrect for this tag: NewSeqNo(36) {number} is below {self.expected}"
+            )
+            reason = RejectReason.VALUE_IS_INCORRECT_FOR_THIS_TAG
+            self._reject(message, Problem(reason, tags.NEW_SEQ_NO, text))
+            return
+        self.expected = number
+        self._held = {held: kept for held, kept in self._held.items() if held >= number}
+        self.outbound.touch()
+
+    def _hold(self, number: int, message: Message | None) -> None:
+        # Past the limit a message is not kept. It comes again, since all that follow are asked for.
+        if self._held_bytes < MAX_HELD_BYTES:
+            self._held[number] = message
+            self._held_bytes += 100 if message is None else len(message.raw)
+        if self._asked is None or self._asked[0] < self.expected:
+            self._ask(number)
+
+    def _ask(self, received: int) -> None:
+        self.application.on_event("gap", f"expected {self.expected}, received {received}")
+        self._asked = (received - 1, self.clock.now)
+        self.ask_for_resend(self.expected)
+
+    def _release_held(self) -> None:
+        while self.expected in self._held and self.state != "closing":
+            message = self._held.pop(self.expected)
+            if message is None:
+                self._use_up(self.expected)
+            else:
+                self._act(message)
+        if not self._held:
+            self._held_bytes = 0
+        elif self._asked:
+            self._asked = (self._asked[0], self.clock.now)
+
+    def _forget_gap(self) -> None:
+        self._held, self._held_bytes, self._asked = {}, 0, None
+
+    def _use_up(self, number: int) -> None:
+        if number == self.expected:
+            self.expected += 1
+            self.outbound.touch()
+
+    def _too_low(self, number: int) -> None:
+        text = f"MsgSeqNum too low, expecting {self.expected} but received {number}"
+        self.log_out(text, wait=False)
+
+    def _is_sound_duplicate(self, message: Message) -> bool:
+        if message[tags.POSS_DUP_FLAG] != "Y" or message.msg_type == msg_types.SEQUENCE_RESET:
+            return True
+        original = message.get(tags.ORIG_SENDING_TIME)
+        if original is None:
+            text = "Required tag missing: OrigSendingTime(122), with PossDupFlag(43)"
+            self._reject(
+                message, Problem(RejectReason.REQUIRED_TAG_MISSING, tags.ORIG_SENDING_TIME, text)
+            )
+            return False
+        sent = message[tags.SENDING_TIME]
+        shared = min(len(original), len(sent))  # compared at the coarser of their precisions
+        if original[:shared] <= sent[:shared]:
+            return True
+        text = "SendingTime accuracy problem: OrigSendingTime(122) is after SendingTime(52)"
+        self._reject(message, Problem(RejectReason.SENDINGTIME_ACCURACY_PROBLEM, None, text))
+        self.log_out(text)
+        return False
+
+    def _timing(self, message: Message) -> Problem | None:
+        if self._max_latency is None:
+            return None
+        stamp = message.fields[tags.SENDING_TIME]
+        try:
+            # Only its whole seconds are read, so take the middle of that second.
+            if abs(parse_second(stamp[:17]) + _SECOND // 2 - self.clock.now) <= self._max_latency:
+                return None
+        except ValueError:
+            pass
+        text = f"SendingTime accuracy problem: {stamp}, and it is {self.clock.stamps[1]} UTC"
+        return Problem(RejectReason.SENDINGTIME_ACCURACY_PROBLEM, None, text)
+
+    def _reject(self, message: Message, problem: Problem) -> None:
+        self.application.on_event("message rejected", problem.text)
+        self.outbound.send(msg_types.REJECT, reject_body(message, problem, self.parser.dictionary))
+
+    def _close(self) -> None:
+        if self.state != "away":
+            self.state = "closing"
+            self.outbound.connected = False
+            self.outbound.touch()
