@@ -70,17 +70,20 @@ class Amendments:
         order = self.target(request)
         return None if order is None else self.apply(request, order)
 
-    def mass_cancel(self, command: MassCancel) -> list[Book]:
-        candidates = self.ledger.by_owner.get(command.owner, {}).values()
+    def open_orders(self, owner: str, symbol: str | None, side: int | None) -> list[Order]:
+        """Oldest first. `symbol` may be an underlying."""
         orders = {
             order.id: order
-            for order in candidates
+            for order in self.ledger.by_owner.get(owner, {}).values()
             if order.leaves
-            and command.side in (None, order.side)
-            and command.symbol in (None, order.symbol, underlying_of(order.symbol))
+            and side in (None, order.side)
+            and symbol in (None, order.symbol, underlying_of(order.symbol))
         }
+        return [orders[order_id] for order_id in sorted(orders)]
+
+    def mass_cancel(self, command: MassCancel) -> list[Book]:
         books = {}
-        for _, order in sorted(orders.items()):
+        for order in self.open_orders(command.owner, command.symbol, command.side):
             book = books[order.symbol] = self.books[order.symbol]
             self.ledger.end("cancelled", book, order, command.reason)
         return list(books.values())

@@ -8,7 +8,8 @@ from typing import Any, Final, NamedTuple
 
 import orjson
 
-from emulator.fix.msg_types import SESSION_LEVEL
+from emulator.fix.msg_types import NEW_ORDER_SINGLE, SESSION_LEVEL
+from emulator.fix.tags import SYMBOL
 from emulator.fix.versions import FIX42, Version
 
 _TABLES: Final = Path(__file__).parent / "tables"
@@ -52,6 +53,7 @@ class Extension:
     message_tags: Mapping[str, Sequence[int]] = field(default_factory=dict)
     group_tags: Mapping[int, Sequence[int]] = field(default_factory=dict)
     decimals: Sequence[int] = ()  # integers before FIX 4.2, to be read as decimals
+    unavailable: Mapping[str, str] = field(default_factory=dict)  # for a version without them
 
 
 STOCK: Final = Extension()
@@ -143,6 +145,9 @@ class Dictionary:
                 read_layout(owner.messages[msg_type][1])
             )
             layout.tags.update(dict.fromkeys(self.extension.message_tags.get(msg_type, ())))
+            if msg_type == NEW_ORDER_SINGLE and not self.version.appl_ver_id:
+                # Symbol(55) is required until FIX 5.0, though two of the tables do not say so.
+                layout.required = sorted({*layout.required, SYMBOL})
         return self._layouts[msg_type]
 
     def has(self, msg_type: str, tag: int | None = None) -> bool:

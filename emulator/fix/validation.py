@@ -41,6 +41,8 @@ class Validator:
         body, owner = dictionary.layout(msg_type), dictionary.governing(msg_type)
         if body is None:
             text = f"Invalid MsgType: {dictionary.version.name} has no message {msg_type[:20]!r}"
+            if msg_type in dictionary.extension.unavailable:
+                text = f"UNSUPPORTED: {dictionary.extension.unavailable[msg_type]}. {text}"
             raise _InvalidError(Why.INVALID_MSGTYPE, None, text)
         if not self.strict:
             pairs = [(t, v) for t, v in pairs if t < FIRST_USER_TAG or owner.field(t)]

@@ -1,0 +1,88 @@
+"""A FIX session as the gateway sees it, whichever acceptor carries it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Final, Literal, Protocol
+
+from emulator.engine.commands import Command
+from emulator.engine.events import Event
+from emulator.engine.exchange import Exchange
+from emulator.fix import msg_types, tags
+from emulator.fix.composing import Values, compose
+from emulator.fix.dictionary import load_dictionary
+from emulator.fix.message import Message
+from emulator.fix.rejects import reverse_route
+from emulator.fix.versions import Version
+from emulator.fix.wire import free_text
+
+# BusinessRejectReason(380)
+OTHER: Final = "0"
+UNSUPPORTED_MESSAGE_TYPE: Final = "3"
+FIELD_MISSING: Final = "5"
+NOT_AUTHORIZED: Final = "6"
+THROTTLE_EXCEEDED: Final = "8"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What has been agreed with a session."""
+
+    firm: str | None = None  # a trader's is its SenderCompID; a drop copy's is every firm
+    role: Literal["trading", "drop_copy"] = "trading"
+    venue_tags: bool = False
+    cancel_on_disconnect: bool = False
+    cancel_midpoint_on_move: bool = False
+
+
+class Participant:
+    def __init__(
+        self,
+        id: str,
+        comp_id: str,
+        version: Version,
+        terms: Terms,
+        send: Callable[[str, str], None],
+    ) -> None:
+        self.id = id
+        self.firm = terms.firm or comp_id
+        self.version = version
+        self.terms = terms
+        self.send = send
+        self.dictionary = load_dictionary(version)  # stock: it decides what may go out
+        self.redelivers = False  # its acceptor may hand over again what a crash interrupted
+
+    def reply(self, msg_type: str, values: Values) -> None:
+        self.send(msg_type, compose(self.dictionary, msg_type, values))
+
+    def refuse(self, message: Message, reason: str, text: str) -> None:
+        """A BusinessMessageReject or, before FIX 4.2, a Reject."""
+        has_business_reject = self.dictionary.has(msg_types.BUSINESS_MESSAGE_REJECT)
+        msg_type = msg_types.BUSINESS_MESSAGE_REJECT if has_business_reject else msg_types.REJECT
+        named = message.get(tags.CL_ORD_ID) or message.get(tags.QUOTE_ID)
+        values: Values = {
+            tags.REF_SEQ_NUM: int(message[tags.MSG_SEQ_NUM]),
+            tags.REF_MSG_TYPE: message.msg_type,
+            tags.BUSINESS_REJECT_REF_ID: named and named[:256],
+            tags.BUSINESS_REJECT_REASON: self.dictionary.pick(
+                tags.BUSINESS_REJECT_REASON, reason, OTHER
+            ),
+            tags.TEXT: free_text(text),
+        }
+        route = reverse_route(message, self.dictionary)
+        self.send(msg_type, route + compose(self.dictionary, msg_type, values))
+
+
+class Market(Protocol):
+    """The exchange and its clock, behind whatever must see each command."""
+
+    exchange: Exchange
+
+    def now(self) -> int: ...
+
+    def apply(self, command: Command) -> list[Event]:
+        """The caller must publish the events, after any reply that should come first."""
+
+    def publish(self, events: list[Event]) -> None: ...
+
+    def prepare(self, symbol: str) -> None:
+        """A client is about to look at this symbol."""

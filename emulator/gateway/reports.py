@@ -1,0 +1,214 @@
+"""ExecutionReport and OrderCancelReject bodies, in one version's fields."""
+
+from functools import cache, lru_cache
+from typing import Final
+
+from emulator.engine.events import CancelRejected, Execution, Liquidity
+from emulator.engine.instructions import Instructions
+from emulator.engine.orders import Kind, Status
+from emulator.engine.prices import average_price, format_price
+from emulator.engine.reasons import Reason
+from emulator.fix import msg_types, tags
+from emulator.fix.composing import Values, compose
+from emulator.fix.dictionary import load_dictionary
+from emulator.fix.message import Message
+from emulator.fix.timestamps import format_timestamp
+from emulator.fix.versions import FIX40, FIX42, Version
+from emulator.fix.wire import free_text, join
+from emulator.gateway import codes, report_codes, venue_tags
+from emulator.gateway.instruments import instrument
+from emulator.venues.profile import Dialect
+
+NO_ORDER: Final = "NONE"
+
+_LIQUIDITY: Final[dict[Liquidity, tuple[str, str]]] = {
+    "added": ("1", "A"),
+    "removed": ("2", "R"),
+    "routed": ("3", "X"),
+}
+_REPRICING: Final = "3"  # ExecRestatementReason(378)
+_PARTIAL_DECLINE: Final = "5"
+_ECHOED: Final = (
+    tags.ACCOUNT,
+    tags.SYMBOL,
+    *venue_tags.SERIES_TAGS,
+    tags.SIDE,
+    tags.ORD_TYPE,
+    tags.PRICE,
+    tags.STOP_PX,
+    tags.TIME_IN_FORCE,
+)
+
+# The parts of a report that change every time are written around these.
+_ORDER_ID: Final = f"{tags.ORDER_ID}="
+_CL_ORD_ID: Final = f"\x01{tags.CL_ORD_ID}="
+_EXEC_ID: Final = f"\x01{tags.EXEC_ID}="
+_ORDER_QTY: Final = f"{tags.ORDER_QTY}="
+_CUM_QTY: Final = f"\x01{tags.CUM_QTY}="
+_AVG_PX: Final = f"\x01{tags.AVG_PX}="
+_TRANSACT_TIME: Final = f"\x01{tags.TRANSACT_TIME}="
+_LEAVES_QTY: Final = f"{tags.LEAVES_QTY}="
+_PRICE: Final = f"{tags.PRICE}="
+_ACCOUNT: Final = f"{tags.ACCOUNT}="
+_LAST_QTY: Final = f"{tags.LAST_QTY}="
+_LAST_PX: Final = f"\x01{tags.LAST_PX}="
+
+
+class Reports:
+    def __init__(self, version: Version, dialect: Dialect, with_venue_tags: bool) -> None:
+        self.version = version
+        self.dictionary = load_dictionary(version)
+        self._with_venue_tags = with_venue_tags
+        self._has_leaves = version > FIX40
+        self._no_trade = join(((tags.LAST_QTY, 0), (tags.LAST_PX, 0))) if version < FIX42 else ""
+        flag = venue_tags.BATS_LIQUIDITY if dialect == "bats" else venue_tags.NASDAQ_LIQUIDITY
+        self._liquidity: dict[Liquidity | None, str] = {None: ""}
+        for name, (standard, letter) in _LIQUIDITY.items():
+            own = join(((flag, letter),)) if with_venue_tags else ""
+            self._liquidity[name] = self._compose({tags.LAST_LIQUIDITY_IND: standard}) + own
+        self._steady = lru_cache(maxsize=65536)(self._write_steady)
+        self._time, self._stamp = -1, ""
+
+    def execution(self, event: Execution, time: int) -> str:
+        order, cum = event.order, event.cum
+        if time != self._time:
+            self._time, self._stamp = time, self.timestamp(time)
+        steady = self._steady(
+            event.kind, event.status, order.symbol, order.side, order.instructions
+        )
+        average = format_price(average_price(event.notional, cum)) if cum else "0"
+        body = (
+            f"{_ORDER_ID}{order.id}{_CL_ORD_ID}{event.cl_ord_id or order.cl_ord_id}"
+            f"{_EXEC_ID}{event.exec_id}\x01{steady}{_ORDER_QTY}{event.quantity}"
+            f"{_CUM_QTY}{cum}{_AVG_PX}{average}{_TRANSACT_TIME}{self._stamp}\x01"
+        )
+        if self._has_leaves:
+            body += f"{_LEAVES_QTY}{event.leaves}\x01"
+        if order.price is not None:
+            body += f"{_PRICE}{format_price(order.price)}\x01"
+        if order.account is not None:
+            body += f"{_ACCOUNT}{order.account}\x01"
+        if event.last_quantity:
+            body += (
+                f"{_LAST_QTY}{event.last_quantity}{_LAST_PX}{format_price(event.last_price)}\x01"
+                f"{self._liquidity[event.liquidity]}"
+            )
+        else:
+            body += self._no_trade
+        if event.reason or event.orig_cl_ord_id or event.liquidity == "routed":
+            body += self._particulars(event)
+        if self._with_venue_tags and event.ranked:
+            shown = None if event.displayed is None else format_price(event.displayed)
+            ranked = format_price(event.ranked)
+            body += join(((venue_tags.RANKED_PRICE, ranked), (venue_tags.DISPLAYED_PRICE, shown)))
+        return body
+
+    def rejection(
+        self, request: Message, reason: Reason, time: int, event: Execution | None = None
+    ) -> str:
+        """Echoes the request, which may be no order at all. With no event it answers a status."""
+        values: dict[int, str | int | None] = {
+            tag: self.dictionary.pick(tag, request[tag]) for tag in _ECHOED if tag in request
+        }
+        values.setdefault(tags.SYMBOL, "[N/A]")
+        values[tags.SIDE] = values.get(tags.SIDE) or "1"
+        quantity = 0
+        if event is not None:
+            quantity = max(event.quantity, 0)
+            if tags.SYMBOL in request:
+                values.update(instrument(event.order.symbol, self.version))
+            if event.order.price is not None:
+                values[tags.PRICE] = format_price(event.order.price)
+        values.update(
+            report_codes.state(self.dictionary, "rejected" if event else "status", "rejected")
+        )
+        values.update(
+            {
+                tags.ORDER_ID: event.order.id if event else NO_ORDER,
+                tags.CL_ORD_ID: request.get(tags.CL_ORD_ID),
+                tags.EXEC_ID: event.exec_id if event else 0,
+                tags.ORD_STATUS_REQ_ID: request.get(tags.ORD_STATUS_REQ_ID),
+                tags.ORDER_QTY: quantity if quantity < 2**31 else 0,
+                tags.CUM_QTY: 0,
+                tags.LEAVES_QTY: 0,
+                tags.AVG_PX: 0,
+                tags.TRANSACT_TIME: self.timestamp(time),
+                tags.ORD_REJ_REASON: report_codes.ord_rej_reason(self.dictionary, reason.code),
+                tags.TEXT: free_text(str(reason)),
+            }
+        )
+        return self._compose(values) + self._no_trade
+
+    def cancel_reject(self, event: CancelRejected, time: int) -> str:
+        order, dictionary = event.order, self.dictionary
+        values: Values = {
+            tags.ORDER_ID: order.id if order else NO_ORDER,
+            tags.CL_ORD_ID: event.cl_ord_id,
+            tags.ORIG_CL_ORD_ID: event.orig_cl_ord_id or (order.cl_ord_id if order else NO_ORDER),
+            tags.ORD_STATUS: report_codes.ord_status(dictionary, event.status),
+            tags.ACCOUNT: order.account if order else None,
+            tags.TRANSACT_TIME: self.timestamp(time),
+            tags.CXL_REJ_RESPONSE_TO: "2" if event.replace else "1",
+            tags.CXL_REJ_REASON: report_codes.cxl_rej_reason(
+                dictionary, event.reason.code, event.pending
+            ),
+            tags.TEXT: free_text(str(event.reason)),
+        }
+        return compose(dictionary, msg_types.ORDER_CANCEL_REJECT, values)
+
+    def copy_marks(self, firm: str) -> str:
+        """What a drop copy adds: that it is a copy, and whose order it concerns."""
+        party: Values = {tags.PARTY_ID: firm, tags.PARTY_ID_SOURCE: "D", tags.PARTY_ROLE: 1}
+        marks: Values = {
+            tags.COPY_MSG_INDICATOR: "Y",
+            tags.CLIENT_ID: firm,
+            tags.NO_PARTY_IDS: [party],
+        }
+        return self._compose(marks)
+
+    def timestamp(self, time: int) -> str:
+        return format_timestamp(time, self.version >= FIX42)
+
+    def _write_steady(
+        self, kind: Kind, status: Status, symbol: str, side: int, instructions: Instructions
+    ) -> str:
+        stop, expires = instructions.stop_price, instructions.expire_time
+        return self._compose(
+            {
+                **report_codes.state(self.dictionary, kind, status),
+                **instrument(symbol, self.version),
+                tags.SIDE: codes.side_code(side, instructions),
+                tags.ORD_TYPE: codes.ord_type_code(instructions),
+                tags.STOP_PX: None if stop is None else format_price(stop),
+                tags.TIME_IN_FORCE: codes.code_of(codes.TIMES_IN_FORCE, instructions.tif),
+                tags.EXPIRE_TIME: None if expires is None else self.timestamp(expires),
+            }
+        )
+
+    def _particulars(self, event: Execution) -> str:
+        reason = event.reason
+        if reason is None and event.orig_cl_ord_id:
+            return f"{tags.ORIG_CL_ORD_ID}={event.orig_cl_ord_id}\x01" if self._has_leaves else ""
+        values: dict[int, str | int | None] = {
+            tags.ORIG_CL_ORD_ID: event.orig_cl_ord_id,
+            tags.EXEC_REF_ID: event.ref_exec_id or None,
+            tags.LAST_MKT: event.contra if event.liquidity == "routed" else None,
+        }
+        if reason is not None:
+            values[tags.TEXT] = free_text(str(reason))
+            if event.kind == "rejected":
+                values[tags.ORD_REJ_REASON] = report_codes.ord_rej_reason(
+                    self.dictionary, reason.code
+                )
+            elif event.kind == "restated":
+                declined = reason.code == "SELF_TRADE"
+                values[tags.EXEC_RESTATEMENT_REASON] = _PARTIAL_DECLINE if declined else _REPRICING
+        return self._compose(values)
+
+    def _compose(self, values: Values) -> str:
+        return compose(self.dictionary, msg_types.EXECUTION_REPORT, values)
+
+
+@cache
+def reports_for(version: Version, dialect: Dialect, with_venue_tags: bool) -> Reports:
+    return Reports(version, dialect, with_venue_tags)

@@ -1,0 +1,124 @@
+"""The venues' own tags, and all that fixemu accepts beyond each version of the standard."""
+
+from typing import Final
+
+from emulator.fix import msg_types, tags
+from emulator.fix.dictionary import Extension, Field
+
+SELF_TRADE_PREVENTION: Final = 7928
+NASDAQ_DISPLAY: Final = 9140
+BATS_ROUTING: Final = 9303
+BATS_DISPLAY: Final = 9479
+BATS_MAX_REMOVE_PERCENT: Final = 9618
+BATS_DISCRETION: Final = 9622
+RANKED_PRICE: Final = 9690
+DISPLAYED_PRICE: Final = 9691
+BATS_LIQUIDITY: Final = 9730
+NASDAQ_LIQUIDITY: Final = 9882
+
+REENTER: Final = "8"  # in MassCancelRequestType(530)
+
+# The venues' values are not listed, so that a wrong one gets a report that says what is offered.
+_FIELDS: Final = {
+    SELF_TRADE_PREVENTION: ("SelfTradePrevention", "STRING"),
+    NASDAQ_DISPLAY: ("NasdaqDisplay", "STRING"),
+    BATS_ROUTING: ("RoutingInst", "STRING"),
+    BATS_DISPLAY: ("DisplayIndicator", "STRING"),
+    BATS_MAX_REMOVE_PERCENT: ("MaxRemovePct", "FLOAT"),
+    BATS_DISCRETION: ("DiscretionAmount", "FLOAT"),
+    RANKED_PRICE: ("RankedPrice", "FLOAT"),
+    DISPLAYED_PRICE: ("DisplayedPrice", "FLOAT"),
+    BATS_LIQUIDITY: ("TradeLiquidityIndicator", "STRING"),
+    NASDAQ_LIQUIDITY: ("LiquidityFlag", "STRING"),
+    # Standard fields, for the versions that do not have them yet or no longer do.
+    tags.RULE80A: ("Rule80A", "CHAR"),
+    tags.EXEC_BROKER: ("ExecBroker", "STRING"),
+    tags.RESET_SEQ_NUM_FLAG: ("ResetSeqNumFlag", "BOOLEAN"),
+    tags.SECURITY_TYPE: ("SecurityType", "STRING"),
+    tags.MATURITY_MONTH_YEAR: ("MaturityMonthYear", "MONTHYEAR"),
+    tags.PUT_OR_CALL: ("PutOrCall", "INT"),
+    tags.STRIKE_PRICE: ("StrikePrice", "FLOAT"),
+    tags.CUSTOMER_OR_FIRM: ("CustomerOrFirm", "INT"),
+    tags.MATURITY_DAY: ("MaturityDay", "DAYOFMONTH"),
+    tags.PEG_OFFSET_VALUE: ("PegDifference", "FLOAT"),
+    tags.UNDERLYING_SYMBOL: ("UnderlyingSymbol", "STRING"),
+    tags.DISCRETION_INST: ("DiscretionInst", "CHAR"),
+    tags.DISCRETION_OFFSET_VALUE: ("DiscretionOffset", "FLOAT"),
+    tags.CFI_CODE: ("CFICode", "STRING"),
+    tags.ORDER_CAPACITY: ("OrderCapacity", "CHAR"),
+    tags.MASS_CANCEL_REQUEST_TYPE: ("MassCancelRequestType", "CHAR"),
+    tags.MATURITY_DATE: ("MaturityDate", "LOCALMKTDATE"),
+    tags.USERNAME: ("Username", "STRING"),
+    tags.PASSWORD: ("Password", "STRING"),
+    tags.DISPLAY_METHOD: ("DisplayMethod", "CHAR"),
+    tags.PEG_PRICE_TYPE: ("PegPriceType", "INT"),
+    tags.DISPLAY_QTY: ("DisplayQty", "FLOAT"),
+}
+
+SERIES_TAGS: Final = (
+    tags.SECURITY_TYPE,
+    tags.MATURITY_MONTH_YEAR,
+    tags.PUT_OR_CALL,
+    tags.STRIKE_PRICE,
+    tags.MATURITY_DAY,
+    tags.CFI_CODE,
+    tags.MATURITY_DATE,
+)
+_ORDER_TAGS: Final = (
+    *SERIES_TAGS,
+    SELF_TRADE_PREVENTION,
+    NASDAQ_DISPLAY,
+    BATS_ROUTING,
+    BATS_DISPLAY,
+    BATS_MAX_REMOVE_PERCENT,
+    BATS_DISCRETION,
+    tags.RULE80A,
+    tags.EXEC_BROKER,
+    tags.CUSTOMER_OR_FIRM,
+    tags.PEG_OFFSET_VALUE,
+    tags.DISCRETION_INST,
+    tags.DISCRETION_OFFSET_VALUE,
+    tags.ORDER_CAPACITY,
+    tags.DISPLAY_METHOD,
+    tags.PEG_PRICE_TYPE,
+    tags.DISPLAY_QTY,
+)
+_MASS_CANCEL: Final = (
+    f"{tags.CL_ORD_ID} {tags.MASS_CANCEL_REQUEST_TYPE}! {tags.SYMBOL} {tags.SIDE} "
+    f"{tags.TRANSACT_TIME} {tags.TEXT}"
+)
+
+EXTENSION: Final = Extension(
+    fields={tag: Field(name, kind, {}) for tag, (name, kind) in _FIELDS.items()},
+    values={
+        tags.EXEC_INST: {"Q": "MARKET_MAKER_PEG", "f": "INTERMARKET_SWEEP"},
+        tags.MASS_CANCEL_REQUEST_TYPE: {REENTER: "REENTER_QUOTES"},
+    },
+    messages={msg_types.ORDER_MASS_CANCEL_REQUEST: ("OrderMassCancelRequest", _MASS_CANCEL)},
+    message_tags={
+        msg_types.LOGON: (tags.RESET_SEQ_NUM_FLAG, tags.USERNAME, tags.PASSWORD),
+        msg_types.NEW_ORDER_SINGLE: _ORDER_TAGS,
+        msg_types.ORDER_CANCEL_REPLACE_REQUEST: _ORDER_TAGS,
+        msg_types.ORDER_CANCEL_REQUEST: SERIES_TAGS,
+        msg_types.ORDER_STATUS_REQUEST: SERIES_TAGS,
+        msg_types.ORDER_MASS_CANCEL_REQUEST: (*SERIES_TAGS, tags.UNDERLYING_SYMBOL),
+        msg_types.QUOTE: SERIES_TAGS,
+        msg_types.SECURITY_DEFINITION_REQUEST: SERIES_TAGS,
+        msg_types.SECURITY_STATUS_REQUEST: SERIES_TAGS,
+        msg_types.EXECUTION_REPORT: (
+            RANKED_PRICE,
+            DISPLAYED_PRICE,
+            BATS_LIQUIDITY,
+            NASDAQ_LIQUIDITY,
+        ),
+    },
+    group_tags={
+        tags.NO_QUOTE_ENTRIES: (*SERIES_TAGS, tags.UNDERLYING_SYMBOL),
+        tags.NO_RELATED_SYM: SERIES_TAGS,
+    },
+    decimals=(tags.ORDER_QTY, tags.MIN_QTY, tags.MAX_FLOOR, tags.BID_SIZE, tags.OFFER_SIZE),
+    unavailable={
+        msg_types.MASS_QUOTE: "quotes need FIX 4.2 or later, which can acknowledge them",
+        msg_types.QUOTE_CANCEL: "quotes need FIX 4.2 or later, which can acknowledge them",
+    },
+)
