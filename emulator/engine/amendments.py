@@ -3,7 +3,7 @@
 from emulator.engine.book import Book
 from emulator.engine.commands import CancelOrder, MassCancel, ReplaceOrder
 from emulator.engine.events import CancelRejected
-from emulator.engine.order_entry import OrderEntry
+from emulator.engine.order_entry import OrderEntry, duplicate
 from emulator.engine.orders import SIDE_NAMES, Kind, Order
 from emulator.engine.reasons import Reason, because
 from emulator.engine.series import underlying_of
@@ -122,8 +122,7 @@ class Amendments:
             return because("TOO_LATE", "order {id} has a cancel or replace pending", id=order.id)
         used = self.ledger.find(names.owner, names.cl_ord_id)
         if used is not None and used.status != "rejected":
-            template = "ClOrdID {cl_ord_id} has already been used, for order {id}"
-            return because("DUPLICATE_ORDER", template, cl_ord_id=names.cl_ord_id, id=used.id)
+            return duplicate(names.cl_ord_id, used)
         if names.orig_cl_ord_id not in (None, order.cl_ord_id):
             template = "{old} has been replaced, and the order is now {new}"
             return because("UNKNOWN_ORDER", template, old=names.orig_cl_ord_id, new=order.cl_ord_id)

@@ -33,6 +33,11 @@ class Execution:
     cl_ord_id: str | None = None  # of the cancel or replace that this answers
     orig_cl_ord_id: str | None = None
 
+    @property
+    def is_trade(self) -> bool:
+        """Whether this fill stands for a trade on the venue. Each trade has one that does."""
+        return self.liquidity == "removed" or (self.liquidity == "added" and self.contra is None)
+
 
 @dataclass(slots=True)
 class CancelRejected:

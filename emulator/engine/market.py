@@ -17,7 +17,7 @@ class Market:
         self.ledger = listings.ledger
         self.listings = listings
 
-    def set_away_quote(self, command: SetAwayQuote) -> Book:
+    def check_away_quote(self, command: SetAwayQuote) -> Book:
         book = self.listings.require(command.symbol)
         market = command.market
         if not (0 < len(market) <= 32 and market.isprintable()):
@@ -37,8 +37,12 @@ class Market:
                 raise CommandError(f"{name}_size", f"{size} is not from 0 to {MAX_QUANTITY}")
             if market not in side.away and len(side.away) >= MAX_AWAY_MARKETS:
                 raise CommandError("market", f"the limit is {MAX_AWAY_MARKETS} markets a symbol")
-        for _, side, price, size in quotes:
-            side.set_away(market, price, size)
+        return book
+
+    def set_away_quote(self, command: SetAwayQuote) -> Book:
+        book = self.check_away_quote(command)
+        book.bids.set_away(command.market, command.bid, command.bid_size)
+        book.asks.set_away(command.market, command.ask, command.ask_size)
         for on_away_quote in self.listings.venue.on_away_quote:
             on_away_quote(book)
         self.listings.add(book)

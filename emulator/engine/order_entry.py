@@ -28,6 +28,11 @@ _WORDS: Final = {
 }
 
 
+def duplicate(cl_ord_id: str, first: Order) -> Reason:
+    template = "ClOrdID {cl_ord_id} has already been used, for order {order_id}"
+    return because("DUPLICATE_ORDER", template, cl_ord_id=cl_ord_id, order_id=first.id)
+
+
 class OrderEntry:
     def __init__(self, matcher: Matcher, listings: Listings) -> None:
         self.matcher = matcher
@@ -59,6 +64,17 @@ class OrderEntry:
             self.listings.add(book)
         self.work(book, order, ledger.report("new", book, order))
         return book
+
+    def objection(self, command: NewOrder, time: int) -> Reason | None:
+        """Why the order would be rejected. Nothing changes."""
+        self.ledger.time = time
+        first = self.ledger.find(command.owner, command.cl_ord_id)
+        if first is not None and first.status != "rejected":
+            return duplicate(command.cl_ord_id, first)
+        book = self.listings.find(command.symbol)
+        return (
+            book if isinstance(book, Reason) else self.admit(book, self.create(command, -1), None)
+        )
 
     def create(self, terms: NewOrder, order_id: int = 0) -> Order:
         ledger = self.ledger
@@ -103,6 +119,7 @@ class OrderEntry:
                 "the {venue} profile does not offer {feature}",
                 venue=self.venue.name,
                 feature=_WORDS.get(feature, feature.replace("_", " ")),
+                field="peg" if feature.endswith("_peg") else feature,
             )
         if not 0 < order.quantity <= MAX_QUANTITY:
             template = "the quantity {quantity} is not from 1 to {most}"
@@ -120,6 +137,5 @@ class OrderEntry:
         """The first order keeps the ClOrdID, and is untouched."""
         order = self.create(command)
         self.ledger.orders[order.id] = order
-        template = "ClOrdID {cl_ord_id} has already been used, for order {order_id}"
-        reason = because("DUPLICATE_ORDER", template, cl_ord_id=order.cl_ord_id, order_id=first.id)
+        reason = duplicate(order.cl_ord_id, first)
         self.ledger.end("rejected", self.listings.books.get(order.symbol), order, reason)

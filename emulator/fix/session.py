@@ -12,17 +12,19 @@ What happens to a message, by its MsgSeqNum(34):
 The gap is asked for once, and again only if no answer comes.
 """
 
+from collections.abc import Callable
 from typing import Final, Literal, Protocol
 
 from emulator.fix import msg_types, tags
+from emulator.fix.checks import logon_objection, timing_problem
 from emulator.fix.message import Message, Problem, RejectReason
 from emulator.fix.message_store import MessageStore
 from emulator.fix.outbound import Outbound
 from emulator.fix.parser import Parser
 from emulator.fix.rejects import reject_body, reverse_route
 from emulator.fix.session_id import SessionId
-from emulator.fix.timestamps import WallClock, parse_second
-from emulator.fix.versions import FIX42
+from emulator.fix.timestamps import WallClock
+from emulator.fix.versions import FIX42, Version
 from emulator.fix.wire import Fields, free_text, join
 
 _SECOND: Final = 1_000_000_000
@@ -30,15 +32,23 @@ MAX_LATENCY_SECONDS: Final = 120
 LOGOUT_WAIT: Final = 2 * _SECOND
 MAX_HELD_BYTES: Final = 4 * 1024 * 1024
 MAX_PENDING_RESENDS: Final = 1000
+_TOO_HIGH: Final = 10**18
 _ASK_AGAIN: Final = 10 * _SECOND
 _OLD_INFINITY: Final = 999_999  # EndSeqNo(16) for "all", before FIX 4.2
 
 State = Literal["away", "logging_on", "active", "logging_out", "closing"]
 
 
+def infinity(version: Version) -> int:
+    return 0 if version >= FIX42 else _OLD_INFINITY
+
+
 class Application(Protocol):
-    def on_message(self, message: Message) -> None:
-        """A valid application message, in sequence."""
+    @property
+    def on_message(self) -> Callable[[Message], object]:
+        """Takes each valid application message, in sequence."""
+
+    def on_reject(self, message: Message) -> None: ...
 
     def on_logon(self) -> None: ...
 
@@ -68,7 +78,7 @@ class Session:
         self.expected = 1
         self.state: State = "away"
         self.heartbeat_seconds = 0
-        self._max_latency = None if max_latency is None else max_latency * _SECOND
+        self._max_latency = max_latency
         self._held: dict[int, Message | None] = {}  # None for one that has been acted on
         self._held_bytes = 0
         self._asked: tuple[int, int] | None = None  # for all up to this number, and when
@@ -92,17 +102,6 @@ class Session:
         self._forget_gap()
         self.outbound.touch()
 
-    def objection(self, logon: Message) -> str | None:
-        """Why this Logon cannot be accepted, whatever its number."""
-        problem = logon.problem or self._timing(logon)
-        if problem is not None:
-            return problem.text
-        if logon[tags.ENCRYPT_METHOD] != "0":
-            return "EncryptMethod(98) must be 0"
-        if not 0 <= int(logon[tags.HEART_BT_INT]) <= 86_400:
-            return "HeartBtInt(108) must be from 0 to 86400"
-        return None
-
     def accept(self, logon: Message, reset: bool = False) -> None:
         """Answer a Logon to which there is no objection."""
         asked_to_reset = logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
@@ -113,6 +112,14 @@ class Session:
         if int(logon[tags.MSG_SEQ_NUM]) >= self.expected:
             self._send_logon(asked_to_reset)
         self._logged_on(logon)
+
+    def turn_away(self, logon: Message, text: str, reset: bool = False) -> None:
+        """Answer a Logon with a Logout. Both count in the sequence, so a later one recovers."""
+        if reset or logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
+            self.reset()
+        self._connect(0)
+        self._use_up(int(logon[tags.MSG_SEQ_NUM]))
+        self.log_out(text, wait=False)
 
     def initiate(self, heartbeat_seconds: int, reset: bool, extra: Fields = ()) -> None:
         if reset:
@@ -137,18 +144,16 @@ class Session:
         self._forget_gap()
 
     def ask_for_resend(self, first: int) -> None:
-        last = 0 if self.version >= FIX42 else _OLD_INFINITY
+        last = infinity(self.version)
         self.send(msg_types.RESEND_REQUEST, ((tags.BEGIN_SEQ_NO, first), (tags.END_SEQ_NO, last)))
-
-    def heard(self) -> None:
-        """The other side is alive, even if what it sent is not being read."""
-        self._last_received = self.clock.now
-        self._testing = False
 
     def tick(self) -> None:
         now, interval = self.clock.now, self.heartbeat_seconds * _SECOND
         if self.state == "logging_out" and now - self._logout_at >= LOGOUT_WAIT:
             self._close()
+        elif self.state == "closing" and now - self._last_sent >= LOGOUT_WAIT:
+            self.outbound.backlog.clear()  # the other side is not taking the rest of a resend
+            self.outbound.touch()
         if self.state != "active":
             return
         if self._held and self._asked and now - self._asked[1] >= _ASK_AGAIN:
@@ -177,14 +182,16 @@ class Session:
         try:
             number = int(fields[tags.MSG_SEQ_NUM])
         except (KeyError, ValueError):
-            self.log_out("MsgSeqNum(34) is missing or not a number", wait=False)
+            number = -1
+        if not 0 <= number < _TOO_HIGH:
+            self.log_out("MsgSeqNum(34) is missing or not a sequence number", wait=False)
             return
         if fields[tags.BEGIN_STRING] != id.begin_string:
             self._use_up(number)
             self.log_out(f"Incorrect BeginString: this session is {id.begin_string}")
             return
         if message.problem is None:
-            fatal = self._timing(message)
+            fatal = timing_problem(message, self.clock, self._max_latency)
             if (
                 fields[tags.SENDER_COMP_ID] != id.target_comp_id
                 or fields[tags.TARGET_COMP_ID] != id.sender_comp_id
@@ -222,7 +229,7 @@ class Session:
         elif kind == msg_types.LOGON and self.state == "logging_on":
             self._logged_on(message)
         elif kind == msg_types.LOGON and message.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
-            objection = self.objection(message)
+            objection = logon_objection(message, self.clock, self._max_latency)
             if objection is None:
                 self.accept(message)
             else:
@@ -256,7 +263,7 @@ class Session:
         elif kind == msg_types.SEQUENCE_RESET:
             self._skip_to(message)
         elif kind == msg_types.REJECT:
-            self.application.on_event("reject received", repr(message))
+            self.application.on_reject(message)
         elif kind == msg_types.LOGON and message.get(tags.POSS_DUP_FLAG) != "Y":
             self.log_out("a second Logon must set ResetSeqNumFlag(141)")
 
@@ -264,8 +271,8 @@ class Session:
         self.state = "logging_on"
         self.outbound.connected = True
         self.heartbeat_seconds = heartbeat_seconds
-        self._last_sent = self.clock.now
-        self.heard()
+        self._last_sent = self._last_received = self.clock.now
+        self._testing = False
 
     def _send_logon(self, reset: bool, extra: Fields = ()) -> None:
         fields = (
@@ -370,19 +377,6 @@ class Session:
         self._reject(message, Problem(RejectReason.SENDINGTIME_ACCURACY_PROBLEM, None, text))
         self.log_out(text)
         return False
-
-    def _timing(self, message: Message) -> Problem | None:
-        if self._max_latency is None:
-            return None
-        stamp = message.fields[tags.SENDING_TIME]
-        try:
-            # Only its whole seconds are read, so take the middle of that second.
-            if abs(parse_second(stamp[:17]) + _SECOND // 2 - self.clock.now) <= self._max_latency:
-                return None
-        except ValueError:
-            pass
-        text = f"SendingTime accuracy problem: {stamp}, and it is {self.clock.stamps[1]} UTC"
-        return Problem(RejectReason.SENDINGTIME_ACCURACY_PROBLEM, None, text)
 
     def _reject(self, message: Message, problem: Problem) -> None:
         self.application.on_event("message rejected", problem.text)

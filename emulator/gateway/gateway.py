@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from emulator.engine.commands import MassCancel
+from emulator.engine.commands import Command, MassCancel
 from emulator.engine.events import Event
 from emulator.engine.reasons import because
 from emulator.fix import msg_types, tags
@@ -98,12 +98,14 @@ class Gateway:
         if self.securities.watching:
             self.securities.publish(events)
 
-    def disconnected(self, participant: Participant) -> None:
+    def disconnected(self, participant: Participant) -> list[Command]:
+        """Returns the commands that the end of this session calls for."""
         self.market_data.end_session(participant)
         self.securities.watching.pop(participant, None)
-        if participant.terms.cancel_on_disconnect:
-            reason = because("DISCONNECTED", "the session ended, and it has cancel on disconnect")
-            self.market.publish(self.market.apply(MassCancel(participant.id, reason=reason)))
+        if not participant.terms.cancel_on_disconnect:
+            return []
+        reason = because("DISCONNECTED", "the session ended, and it has cancel on disconnect")
+        return [MassCancel(participant.id, reason=reason)]
 
     def _mass_cancel(self, participant: Participant, message: Message) -> None:
         reentry = message[tags.MASS_CANCEL_REQUEST_TYPE] == venue_tags.REENTER

@@ -106,7 +106,7 @@ class MarketData:
             if isinstance(event, Execution) and event.order.symbol in self.depths:
                 before, trades = changes.setdefault(event.order.symbol, ({}, []))
                 self.depths[event.order.symbol].update(event.order, before)
-                if is_trade(event):
+                if event.is_trade:
                     trades.append((event.last_price, event.last_quantity))
             elif isinstance(event, BookChanged) and event.what == "reset":
                 symbol = event.book.symbol
@@ -203,11 +203,6 @@ class MarketData:
                     tags.NO_MD_ENTRIES: [{**entry, **named} for entry in entries],
                 },
             )
-
-
-def is_trade(event: Execution) -> bool:
-    """Whether this fill stands for a trade on the venue. Each trade has one that does."""
-    return event.liquidity == "removed" or (event.liquidity == "added" and event.contra is None)
 
 
 def _wanted(subscription: _Subscription, entries: list[Values]) -> list[Values]:

@@ -1,0 +1,25 @@
+"""The moods of the simulated market."""
+
+from typing import Final, Literal, NamedTuple
+
+PresetName = Literal["calm", "volatile", "thin", "sub-dollar", "locking", "crossing"]
+
+
+class Preset(NamedTuple):
+    volatility: float = 0.00008  # of the price, in one step
+    spread: int = 2  # ticks
+    levels: int = 5
+    lots: tuple[int, int] = (2, 10)  # the fewest and the most in one order
+    trading: float = 0.3  # the chance of a trade in one step
+    overlap: int | None = None  # ticks by which an away market now and then passes the other side
+    dollars: tuple[float, float] = (20, 200)  # where a symbol starts when nothing says
+
+
+PRESETS: Final[dict[PresetName, Preset]] = {
+    "calm": Preset(),
+    "volatile": Preset(volatility=0.001, spread=6, trading=0.8),
+    "thin": Preset(volatility=0.0003, spread=20, levels=1, lots=(1, 2), trading=0.05),
+    "sub-dollar": Preset(volatility=0.0004, spread=10, lots=(10, 50), dollars=(0.2, 0.8)),
+    "locking": Preset(overlap=0),
+    "crossing": Preset(overlap=2),
+}

@@ -1,0 +1,35 @@
+"""The market's clock: expiry, risk periods and TransactTime. SendingTime is always real."""
+
+import time as real
+from datetime import datetime, time, timedelta
+
+from emulator.engine.times import NEW_YORK, to_datetime, to_nanoseconds
+from emulator.fix.timestamps import WallClock
+
+
+class MarketClock:
+    def __init__(self, manual: bool, start: int | None) -> None:
+        self.manual = manual
+        self.wall = WallClock(real.time_ns())
+        self._offset = 0 if start is None else start - self.wall.now
+        self.now = self.wall.now + self._offset
+
+    def read(self) -> None:
+        """Once for each batch of work. The market's time never goes back."""
+        now = real.time_ns()
+        self.wall.set(now)
+        if not self.manual and now + self._offset > self.now:
+            self.now = now + self._offset
+
+    def resume(self, stored: int) -> None:
+        """Go on from the time that a stored state had reached."""
+        if stored > self.now:
+            self._offset += stored - self.now if self._offset else 0
+            self.now = stored
+
+
+def next_daily(at: time, after: int) -> int:
+    """The first time after `after` at which New York's clocks show `at`."""
+    today = to_datetime(after).astimezone(NEW_YORK).date()
+    times = (to_nanoseconds(datetime.combine(today + timedelta(days), at)) for days in range(3))
+    return next(moment for moment in times if moment > after)

@@ -1,0 +1,1 @@
+"""The control API: its operations, and the HTTP in front of them."""

@@ -1,0 +1,151 @@
+"""What the control API's calls take. Scenarios and the pytest fixture take the same."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from emulator.engine.book import Phase
+from emulator.engine.instructions import Instructions, Peg, SelfTrade, Slide, TimeInForce
+from emulator.engine.orders import BUY, SELL
+from emulator.engine.prices import MAX_PRICE
+from emulator.feeds.lobster import Kind
+from emulator.server.field_types import (
+    AnyCase,
+    Model,
+    Name,
+    Positive,
+    Price,
+    Text,
+    Whole,
+    nanoseconds,
+    no_bool,
+)
+
+Side = Literal["buy", "sell", "sell_short", "sell_short_exempt"]
+
+_TEN_YEARS_MS = 10 * 366 * 86_400_000
+_SHORT: dict[Side, Literal["short", "exempt"]] = {
+    "sell_short": "short",
+    "sell_short_exempt": "exempt",
+}
+
+
+class AwayQuote(Model):
+    """A null or missing price clears that side."""
+
+    bid: Price | None = None
+    bid_size: Whole | None = Field(default=None, description="100 when it is not given")
+    ask: Price | None = None
+    ask_size: Whole | None = Field(default=None, description="100 when it is not given")
+
+
+class SymbolChange(Model):
+    phase: Annotated[Phase, AnyCase] | None = None
+    short_sale_restricted: bool | None = None
+    last_sale: Price | None = None
+    previous_close: Price | None = None
+    simulated: bool | None = Field(default=None, description="Whether the simulated market runs in it")
+
+
+class OrderInstructions(Model):
+    """With no price and no peg, it is a market order."""
+
+    price: Price | None = None
+    tif: Annotated[TimeInForce, AnyCase] = "day"
+    expire_time: datetime | None = Field(default=None, description="New York's, unless it has a zone")
+    peg: Annotated[Peg, AnyCase] | None = None
+    peg_offset: Price = Field(default=0, description="Signed, and added to the price")
+    discretion: Price = Field(default=0, description="Beyond the price, for either side")
+    hidden: bool = False
+    attributable: bool = False
+    post_only: bool = False
+    partial_post_only: Whole | None = Field(default=None, description="The percentage to take at the limit")
+    slide: Annotated[Slide, AnyCase] | None = None
+    routable: bool | None = None
+    iso: bool = False
+    max_floor: Whole = 0
+    min_qty: Whole = 0
+    stop_price: Price | None = None
+    self_trade: Annotated[SelfTrade, AnyCase] | None = None
+    customer: bool = False
+    account: Text | None = None
+
+    def instructions(self, side: Side) -> Instructions:
+        shared = Instructions._fields & OrderInstructions.model_fields.keys()
+        return Instructions(**{name: getattr(self, name) for name in shared})._replace(
+            market=self.price is None and self.peg is None,
+            short=_SHORT.get(side),
+            routable=bool(self.routable),
+            expire_time=nanoseconds(self.expire_time) if self.tif == "gtd" else None,
+        )
+
+
+def sign(side: Side) -> int:
+    return BUY if side == "buy" else SELL
+
+
+class HouseOrder(OrderInstructions):
+    symbol: Name
+    side: Annotated[Side, AnyCase]
+    qty: Positive
+    cl_ord_id: Text | None = None
+    firm: Name | None = Field(default=None, description="For self-trade prevention")
+
+
+class Fill(Model):
+    qty: Positive | None = Field(default=None, description="All that is left, when it is not given")
+    price: Price | None = Field(default=None, description="The order's own, when it is not given")
+
+
+class Correction(Model):
+    qty: Positive | None = None
+    price: Price | None = None
+
+
+class Explanation(Model):
+    text: Text | None = Field(default=None, description="Goes to the client, after OPERATOR:")
+
+
+class TestRequest(Model):
+    id: Name = "fixemu"
+
+
+class HoldNext(Model):
+    count: Whole = Field(default=1, description="0 disarms it")
+
+
+class RejectNext(HoldNext, Explanation):
+    pass
+
+
+class QuoteRiskLimits(Model):
+    period_ms: Whole
+    percentage: Whole
+    volume: Whole | None = None
+
+
+class MultiTrigger(Model):
+    period_ms: Whole
+    removals: Whole
+
+
+class Advance(Model):
+    advance_ms: Annotated[int, BeforeValidator(no_bool), Field(ge=0, le=_TEN_YEARS_MS)]
+
+
+_Count = Annotated[int, Field(ge=0, lt=2**62)]
+_Micros = Annotated[int, Field(ge=-1, le=1000 * MAX_PRICE)]
+
+
+class LobsterRows(Model):
+    """Each row: type, order id, size, price in millionths of a dollar, and side."""
+
+    symbol: Name
+    rows: list[tuple[Kind, _Count, _Count, _Micros, Literal[1, -1]]]
+
+
+class QuoteRows(Model):
+    """Each row: symbol, market, then bid, size, ask and size, prices in millionths of a dollar."""
+
+    rows: list[tuple[Name, Name, _Micros | None, _Count, _Micros | None, _Count]]

@@ -1,0 +1,110 @@
+"""Everything that can be asked of a running emulator, without the HTTP."""
+
+from collections.abc import Callable
+from typing import Final, ParamSpec, TypeVar
+
+from typing_extensions import TypedDict
+
+from emulator import __version__
+from emulator.engine import commands as c
+from emulator.engine.reasons import CommandError
+from emulator.engine.times import MILLISECOND, SECOND, format_time
+from emulator.server.control import bodies
+from emulator.server.control.market_control import MarketControl
+from emulator.server.control.order_control import OrderControl
+from emulator.server.control.risk_control import RiskControl
+from emulator.server.control.session_control import SessionControl
+from emulator.server.hub import Hub
+from emulator.server.link import Acceptor
+from emulator.server.schedule import Schedule
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_LATEST: Final = 7_258_118_400 * SECOND  # the year 2200
+
+
+class Status(TypedDict):
+    venue: str
+    title: str
+    asset: str
+    as_of: str | None
+    time: str
+    clock: str
+    market: str
+    acceptor: str
+    fix_port: int
+    version: str
+    state: str | None
+    open_sessions: bool  # any CompID may log on
+    sessions: int
+    symbols: int
+    orders: int
+
+
+class Control:
+    def __init__(self, hub: Hub, acceptor: Acceptor, schedule: Schedule) -> None:
+        self.hub = hub
+        self.market = MarketControl(hub)
+        self.orders = OrderControl(hub)
+        self.risk = RiskControl(hub)
+        self.sessions = SessionControl(hub, acceptor)
+        self._acceptor = acceptor
+        self._schedule = schedule
+
+    def call(self, operation: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """As one batch: when it returns, what it did is stored and its messages are queued."""
+        hub = self.hub
+        if hub.failure is None:
+            hub.begin()
+            try:
+                result = operation(*args, **kwargs)
+            finally:
+                hub.flush()
+        if hub.failure is not None:
+            raise hub.failure
+        return result
+
+    def status(self) -> Status:
+        """The venue, its date, and the market's time."""
+        hub, profile = self.hub, self.hub.profile
+        return {
+            "venue": profile.name,
+            "title": profile.title,
+            "asset": profile.asset,
+            "as_of": profile.effective_date.isoformat() if profile.effective_date else None,
+            "time": format_time(hub.clock.now),
+            "clock": hub.config.clock,
+            "market": hub.config.market,
+            "acceptor": hub.config.acceptor,
+            "fix_port": self._acceptor.port,
+            "version": __version__,
+            "state": str(hub.store.folder) if hub.store.folder else None,
+            "open_sessions": not hub.config.session and hub.config.acceptor == "builtin",
+            "sessions": sum(link.connected for link in hub.links.values()),
+            "symbols": len(hub.exchange.books),
+            "orders": hub.exchange.ledger.last_order_id,
+        }
+
+    def advance_clock(self, body: bodies.Advance) -> Status:
+        """Move the manual clock forward. What falls due on the way happens at its own time."""
+        if not self.hub.clock.manual:
+            raise CommandError("advance_ms", "the clock is real; start with --clock manual")
+        if self.hub.clock.now + body.advance_ms * MILLISECOND > _LATEST:
+            raise CommandError("advance_ms", "that would pass the year 2200")
+        self._schedule.advance(body.advance_ms * MILLISECOND)
+        self.hub.submit(c.Tick())  # so that the time reached is stored
+        return self.status()
+
+    def reset(self) -> Status:
+        """Empty the books, quotes and orders, and clear the faults. Sessions stay."""
+        self.hub.submit(c.Reset())
+        self.hub.tape.clear()
+        self.hub.apply_settings()
+        self.sessions.clear_faults("*")
+        return self.status()
+
+    def end_of_day(self) -> Status:
+        """Expire Day orders and quotes, log every session out, and start its numbers again."""
+        self._schedule.end_day()
+        return self.status()

@@ -1,0 +1,112 @@
+"""The control API's calls on symbols and their markets."""
+
+from collections import Counter
+from itertools import islice
+from typing import Final
+
+from emulator.engine import commands as c
+from emulator.engine.book import Book
+from emulator.engine.prices import format_price
+from emulator.engine.reasons import CommandError, NotFoundError, Reason
+from emulator.engine.times import format_time
+from emulator.feeds.lobster_player import LobsterPlayer
+from emulator.fix.wire import from_wire, to_wire
+from emulator.server.control import bodies
+from emulator.server.control.views import BookView, SymbolView, TradeView, book_view, symbol_view
+from emulator.server.hub import Hub
+
+_DEFAULT_SIZE: Final = 100
+
+
+def wire_name(field: str, name: str) -> str:
+    if not (name.isprintable() and 0 < len(name) <= 200):
+        raise CommandError(field, "it must be 1 to 200 printable characters")
+    return to_wire(name)
+
+
+class MarketControl:
+    def __init__(self, hub: Hub) -> None:
+        self.hub = hub
+        self.exchange = hub.exchange
+
+    def symbols(self, limit: int = 1000) -> list[SymbolView]:
+        """The symbols and series that are listed, oldest first."""
+        return [symbol_view(book) for book in islice(self.exchange.books.values(), limit)]
+
+    def book(self, symbol: str, limit: int | None = None) -> BookView:
+        """The NBBO, the away quotes, and the orders of each side in priority order."""
+        book = self._find(symbol)
+        if self.hub.sim is not None:
+            self.hub.sim.look(book.symbol, self.hub.clock.now)
+        return book_view(book, limit)
+
+    def trades(self, symbol: str, limit: int = 500) -> list[TradeView]:
+        """The latest trades, newest first."""
+        name = self._find(symbol).symbol
+        prints = (entry for entry in reversed(self.hub.tape) if entry[1] == name)
+        return [
+            {
+                "time": format_time(time),
+                "price": format_price(price),
+                "qty": qty,
+                "exec_id": str(exec_id),
+            }
+            for time, _, price, qty, exec_id in islice(prints, limit)
+        ]
+
+    def set_away_quote(self, symbol: str, market: str, body: bodies.AwayQuote) -> SymbolView:
+        """Set one away market's quote. The simulated market then leaves the symbol alone."""
+        name = self._find(symbol).symbol
+        bid_size, ask_size = (
+            _DEFAULT_SIZE if s is None else s for s in (body.bid_size, body.ask_size)
+        )
+        market = wire_name("market", market)
+        self.hub.submit(c.SetAwayQuote(name, market, body.bid, bid_size, body.ask, ask_size))
+        return symbol_view(self._find(symbol))
+
+    def update_symbol(self, symbol: str, body: bodies.SymbolChange) -> SymbolView:
+        """Change a symbol's phase, short sale restriction or reference prices."""
+        name, sim = self._find(symbol).symbol, self.hub.sim
+        if body.simulated and sim is None:
+            raise CommandError("simulated", "the emulator was started with --market quiet")
+        given = body.model_fields_set & {"last_sale", "previous_close"}
+        cleared = sorted(field for field in given if getattr(body, field) is None)
+        restricted = body.short_sale_restricted
+        self.hub.submit(
+            c.UpdateSymbol(
+                name, body.phase, restricted, body.last_sale, body.previous_close, cleared
+            )
+        )
+        if sim is not None and body.simulated:
+            sim.take_over(name, self.hub.clock.now)
+        elif sim is not None and body.simulated is False:
+            sim.leave_alone(name)
+        return symbol_view(self._find(symbol))
+
+    def play_lobster(self, body: bodies.LobsterRows) -> dict[str, int]:
+        """Play LOBSTER rows as house orders. Returns how many were skipped, by cause."""
+        symbol = self.exchange.listings.require(body.symbol).symbol
+        if self.hub.sim is not None:
+            self.hub.sim.leave_alone(symbol)
+        player = LobsterPlayer(self.exchange, self.hub.submit, symbol)
+        return dict(Counter(cause for row in body.rows if (cause := player.play(*row))))
+
+    def play_quotes(self, body: bodies.QuoteRows) -> dict[str, int]:
+        """Set many away quotes in turn. Returns how many were skipped, by cause."""
+        skipped: Counter[str] = Counter()
+        for row in body.rows:
+            try:
+                self.hub.submit(c.SetAwayQuote(*row))
+            except CommandError as error:
+                skipped[f"the venue refused its {error.field}"] += 1
+        return dict(skipped)
+
+    def _find(self, symbol: str) -> Book:
+        # A symbol that came over FIX in Latin-1 is shown as such, and so is named as such.
+        listed = self.exchange.books.get(wire_name("symbol", symbol)) or self.exchange.books.get(
+            symbol
+        )
+        book = listed or self.exchange.listings.find(to_wire(symbol))
+        if isinstance(book, Reason):
+            raise NotFoundError("symbol", from_wire(book.sentence))
+        return book

@@ -1,0 +1,131 @@
+"""The control API's routes. Each is one operation of Control, whose signature describes it."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Final
+
+from fastapi import FastAPI, Query, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+from pydantic import BaseModel
+
+from emulator import __version__
+from emulator.engine.reasons import CommandError, NotFoundError
+from emulator.server.control.control import Control
+from emulator.server.store.state import StoreError
+
+_CONSOLE: Final = Path(__file__).parents[1] / "console"
+_SYMBOL: Final = "/api/symbols/{symbol:path}"
+_SESSION: Final = "/api/sessions/{session:path}"
+_RISK: Final = "/api/quote-risk/{firm}/{underlying}"
+
+
+def make_app(control: Control) -> FastAPI:
+    # The interactive pages are off because they load scripts from the network.
+    app = FastAPI(title="fixemu control API", version=__version__, docs_url=None, redoc_url=None)
+    market, orders, risk, sessions = control.market, control.orders, control.risk, control.sessions
+    routes: list[tuple[str, str, Callable[..., Any]]] = [
+        ("GET", "/api/status", control.status),
+        ("POST", "/api/clock", control.advance_clock),
+        ("POST", "/api/reset", control.reset),
+        ("POST", "/api/end-of-day", control.end_of_day),
+        ("GET", "/api/symbols", market.symbols),
+        ("GET", f"{_SYMBOL}/book", market.book),
+        ("GET", f"{_SYMBOL}/trades", market.trades),
+        ("PUT", f"{_SYMBOL}/away/{{market}}", market.set_away_quote),
+        ("PATCH", _SYMBOL, market.update_symbol),
+        ("POST", "/api/replay/lobster", market.play_lobster),
+        ("POST", "/api/replay/quotes", market.play_quotes),
+        ("GET", "/api/orders", orders.orders),
+        ("POST", "/api/orders", orders.house_order),
+        ("GET", "/api/orders/{order_id}", orders.order),
+        ("POST", "/api/orders/{order_id}/fill", orders.fill_order),
+        ("POST", "/api/orders/{order_id}/cancel", orders.cancel_order),
+        ("POST", "/api/orders/{order_id}/done-for-day", orders.done_for_day),
+        ("POST", "/api/orders/{order_id}/release", orders.release),
+        ("POST", "/api/trades/{exec_id}/bust", orders.bust_trade),
+        ("POST", "/api/trades/{exec_id}/correct", orders.correct_trade),
+        ("GET", "/api/quote-risk", risk.quote_risks),
+        ("GET", _RISK, risk.quote_risk),
+        ("PUT", _RISK, risk.set_quote_risk),
+        ("POST", f"{_RISK}/reenter", risk.reenter),
+        ("PUT", "/api/multi-trigger/{firm}", risk.set_multi_trigger),
+        ("GET", "/api/sessions", sessions.sessions),
+        ("GET", f"{_SESSION}/messages", sessions.messages),
+        ("GET", "/api/faults", sessions.faults),
+        ("POST", f"{_SESSION}/faults", sessions.add_fault),
+        ("DELETE", f"{_SESSION}/faults", sessions.clear_faults),
+        ("POST", f"{_SESSION}/test-request", sessions.test_request),
+        ("POST", f"{_SESSION}/reject-next", sessions.reject_next),
+        ("POST", f"{_SESSION}/hold-next", sessions.hold_next),
+    ]
+    for method, path, operation in routes:
+        name = operation.__name__
+        endpoint = _endpoint(control, operation)
+        app.add_api_route(path, endpoint, methods=[method], name=name, operation_id=name)
+    app.add_exception_handler(CommandError, _refused)
+    app.add_exception_handler(RequestValidationError, _invalid)
+    app.add_exception_handler(StoreError, lambda _, error: error_response(503, "state", str(error)))
+    app.mount("/console", StaticFiles(directory=_CONSOLE))
+    app.add_api_route("/", _console, include_in_schema=False)
+    return app
+
+
+def error_response(status: int, field: str, cause: str) -> JSONResponse:
+    text = f"{field}: {cause}".encode("utf-8", "replace").decode()
+    return JSONResponse({"error": text, "field": text.partition(": ")[0]}, status)
+
+
+async def _console() -> FileResponse:
+    return FileResponse(_CONSOLE / "index.html")
+
+
+def _endpoint(control: Control, operation: Callable[..., Any]) -> Callable[..., Any]:
+    """A coroutine, so that it runs on the thread that owns the exchange."""
+
+    async def endpoint(**arguments: Any) -> JSONResponse:
+        result = control.call(operation, **arguments)
+        return JSONResponse({} if result is None else result)
+
+    signature = inspect.signature(operation)
+    parameters = [_documented(parameter) for parameter in signature.parameters.values()]
+    returns = dict[str, Any] if signature.return_annotation is None else signature.return_annotation
+    vars(endpoint)["__signature__"] = inspect.Signature(parameters, return_annotation=returns)
+    endpoint.__doc__ = operation.__doc__
+    return endpoint
+
+
+def _documented(parameter: inspect.Parameter) -> inspect.Parameter:
+    kind = parameter.annotation
+    parameter = parameter.replace(kind=parameter.KEYWORD_ONLY)
+    if parameter.name in ("limit", "after"):
+        return parameter.replace(annotation=Annotated[kind, Query(ge=0, le=2**53)])
+    if parameter.name == "body" and issubclass(kind, BaseModel):
+        kind.model_rebuild()
+        if not any(field.is_required() for field in kind.model_fields.values()):
+            return parameter.replace(default=kind())  # so the body may be left out
+    return parameter
+
+
+async def _refused(request: Request, error: Exception) -> JSONResponse:
+    assert isinstance(error, CommandError)
+    return error_response(
+        404 if isinstance(error, NotFoundError) else 422, error.field, error.cause
+    )
+
+
+async def _invalid(request: Request, error: Exception) -> JSONResponse:
+    assert isinstance(error, RequestValidationError)
+    problems = [
+        (
+            "body"
+            if problem["type"] == "json_invalid"
+            else ".".join(map(str, problem["loc"][1:])) or "body",
+            problem["msg"].removeprefix("Value error, "),
+        )
+        for problem in error.errors()[:10]
+    ]
+    others = "".join(f"; {field}: {cause}" for field, cause in problems[1:])
+    return error_response(422, problems[0][0], problems[0][1] + others)

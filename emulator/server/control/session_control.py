@@ -1,0 +1,161 @@
+"""The control API's calls on sessions, named in full, by the client's CompID, or as `*`."""
+
+from itertools import islice
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from emulator.engine import commands as c
+from emulator.engine.reasons import CommandError, NotFoundError
+from emulator.engine.times import format_time
+from emulator.fix.decoding import DecodedField, decode
+from emulator.fix.dictionary import load_dictionary
+from emulator.fix.redaction import readable
+from emulator.fix.wire import from_wire
+from emulator.gateway.venue_tags import EXTENSION
+from emulator.server.control import bodies
+from emulator.server.control.market_control import wire_name
+from emulator.server.faults import Fault, names
+from emulator.server.hub import Hub
+from emulator.server.link import Acceptor, Link
+
+
+class SessionView(TypedDict):
+    session: str
+    comp_id: str
+    version: str
+    firm: str
+    role: str
+    connected: bool
+    next_sent: int
+    next_expected: int
+
+
+class MessageView(TypedDict):
+    number: int  # counts this session's messages, in both directions
+    time: str
+    direction: str
+    name: str
+    text: str
+    fields: list[DecodedField]
+
+
+class FaultView(TypedDict):
+    session: str
+    fault: dict[str, Any]
+    left: int | None
+
+
+class SessionControl:
+    def __init__(self, hub: Hub, acceptor: Acceptor) -> None:
+        self.hub = hub
+        self.acceptor = acceptor
+
+    def sessions(self) -> list[SessionView]:
+        """Every session that is configured, stored or has logged on."""
+        return [
+            {
+                "session": from_wire(link.name),
+                "comp_id": from_wire(link.id.target_comp_id),
+                "version": link.version.name,
+                "firm": from_wire(link.participant.firm),
+                "role": link.options.role,
+                "connected": link.connected,
+                "next_sent": link.numbers[0],
+                "next_expected": link.numbers[1],
+            }
+            for link in self.hub.links.values()
+        ]
+
+    def messages(self, session: str, after: int = 0, limit: int = 200) -> list[MessageView]:
+        """A session's latest messages, decoded, oldest first. Passwords are starred out."""
+        link = self._one(session)
+        transcript, dictionary = link.transcript, load_dictionary(link.version, EXTENSION)
+        latest = list(
+            islice(reversed(transcript.latest), max(0, min(limit, transcript.count - after)))
+        )
+        views: list[MessageView] = []
+        for number, (time, direction, raw) in enumerate(
+            reversed(latest), transcript.count - len(latest) + 1
+        ):
+            name, fields = decode(raw, dictionary)
+            views.append(
+                {
+                    "number": number,
+                    "time": format_time(time),
+                    "direction": direction,
+                    "name": name,
+                    "text": readable(raw),
+                    "fields": fields,
+                }
+            )
+        return views
+
+    def add_fault(self, session: str, body: Fault) -> None:
+        """Provoke a session. A fault that waits for a message may name a session yet to log on."""
+        cause = self.acceptor.cannot(body)
+        if cause is not None:
+            raise CommandError("kind", cause)
+        if not body.at_once:
+            self.hub.faults.arm(wire_name("session", session), body)
+            return
+        links = self._named(session)
+        if body.kind != "set_sequence":
+            links = [link for link in links if link.connected]
+        if not links:
+            raise CommandError("session", f"{session} is not logged on")
+        for link in links:
+            link.act(body)
+
+    def faults(self) -> list[FaultView]:
+        """The faults that are waiting for a message."""
+        return [
+            {
+                "session": from_wire(armed.session),
+                "fault": armed.fault.model_dump(mode="json", exclude_defaults=True),
+                "left": armed.left,
+            }
+            for armed in self.hub.faults.armed
+        ]
+
+    def clear_faults(self, session: str) -> None:
+        """Disarm a session's faults, and end any silence or delay."""
+        name = wire_name("session", session)
+        links = [link for link in self.hub.links.values() if name in names(link.id)]
+        aliases = {name, *(alias for link in links for alias in names(link.id)[:2])}
+        self.hub.faults.clear(None if name == "*" else aliases)
+        for link in links:
+            link.end_silence()
+
+    def test_request(self, session: str, body: bodies.TestRequest) -> None:
+        """Send the session a TestRequest."""
+        link = self._one(session)
+        if not link.connected:
+            raise CommandError("session", f"{session} is not logged on")
+        link.probe(body.id)
+
+    def reject_next(self, session: str, body: bodies.RejectNext) -> None:
+        """Reject the session's next orders, whatever they are."""
+        self.hub.submit(c.RejectNext(self._owner(session), body.count, body.text))
+
+    def hold_next(self, session: str, body: bodies.HoldNext) -> None:
+        """Leave the session's next cancels or replaces pending, until the order is released."""
+        self.hub.submit(c.HoldNext(self._owner(session), body.count))
+
+    def _owner(self, session: str) -> str | None:
+        return None if session == "*" else self._one(session).name
+
+    def _named(self, session: str) -> list[Link]:
+        name = wire_name("session", session)
+        links = [link for link in self.hub.links.values() if {name, session} & {*names(link.id)}]
+        if not links:
+            raise NotFoundError("session", f"there is no session {session}")
+        return links
+
+    def _one(self, session: str) -> Link:
+        links = self._named(session)
+        links = [link for link in links if link.connected] or links
+        if len(links) > 1:
+            choices = ", ".join(from_wire(link.name) for link in links[:10])
+            raise CommandError("session", f"{session} could be any of {choices}")
+        return links[0]

@@ -1,0 +1,42 @@
+"""Tells a step of an order's history in a sentence."""
+
+from typing import Final
+
+from emulator.engine.orders import SIDE_NAMES, Kind, Order, Step
+from emulator.engine.prices import format_price
+
+_OPENINGS: Final[dict[Kind, str]] = {
+    "new": "Accepted: {side} {quantity} {symbol} {at}",
+    "rejected": "Rejected",
+    "cancelled": "Cancelled with {quantity} left",
+    "replaced": "Replaced: {quantity} left {at}",
+    "restated": "Restated",
+    "expired": "Expired with {quantity} left",
+    "done_for_day": "Done for the day with {quantity} left",
+    "pending_cancel": "The operator is holding a cancel",
+    "pending_replace": "The operator is holding a replace",
+    "bust": "Trade busted",
+    "correction": "Trade corrected",
+    "placed": "On the book {at}",
+    "suspended": "Waiting, and unable to trade",
+    "refused": "A cancel or replace was refused",
+    "fill": "Traded {quantity} {at}{contra}",
+}
+
+
+def tell(order: Order, step: Step) -> str:
+    at = "with no limit" if step.price is None else f"at {format_price(step.price)}"
+    contra = ""
+    if step.contra is not None:
+        routed = isinstance(step.contra, str)
+        contra = f", routed to {step.contra}" if routed else f" with order {step.contra}"
+    opening = _OPENINGS[step.kind].format(
+        side=SIDE_NAMES[order.side],
+        quantity=step.quantity,
+        symbol=order.symbol,
+        at=at,
+        contra=contra,
+    )
+    if step.reason is not None:
+        return f"{opening}: {step.reason.sentence}."
+    return f"{opening}, as its owner asked." if step.kind == "cancelled" else f"{opening}."

@@ -1,0 +1,204 @@
+"""What the control API's calls return. Prices are decimal strings, and ids are strings."""
+
+from itertools import islice
+from typing import Any, Final
+
+from typing_extensions import TypedDict
+
+from emulator.engine.book import Book
+from emulator.engine.book_side import BookSide
+from emulator.engine.orders import HOUSE, SIDE_NAMES, Order, Step
+from emulator.engine.prices import average_price, format_price
+from emulator.engine.times import format_time
+from emulator.fix.wire import from_wire
+from emulator.gateway.depth import displayed_size
+from emulator.server.control.story import tell
+
+_PRICE_INSTRUCTIONS: Final = ("peg_offset", "discretion", "stop_price")
+
+
+class Nbbo(TypedDict):
+    bid: str | None
+    ask: str | None
+
+
+class AwayView(TypedDict):
+    market: str
+    bid: str | None
+    bid_size: int
+    ask: str | None
+    ask_size: int
+
+
+class BookEntry(TypedDict):
+    order_id: str
+    cl_ord_id: str
+    leaves_qty: int
+    ranked_price: str | None
+    display_price: str | None
+    display_qty: int
+    house: bool
+    active: bool  # false while it waits for the open or for a price to peg to
+
+
+class SymbolView(TypedDict):
+    symbol: str
+    phase: str
+    short_sale_restricted: bool
+    last_sale: str | None
+    previous_close: str | None
+    nbbo: Nbbo
+
+
+class BookView(SymbolView):
+    bids: list[BookEntry]
+    asks: list[BookEntry]
+    away: list[AwayView]
+
+
+class StepView(TypedDict):
+    time: str
+    event: str
+    exec_id: str | None
+    qty: int
+    price: str | None
+    display_price: str | None
+    nbbo: Nbbo
+    code: str | None
+    rule: str | None
+    reason: str | None
+    text: str
+
+
+class OrderSummary(TypedDict):
+    order_id: str
+    cl_ord_id: str
+    session: str
+    firm: str
+    symbol: str
+    side: str
+    qty: int
+    price: str | None
+    instructions: dict[str, Any]
+    status: str
+    cum_qty: int
+    leaves_qty: int
+    avg_price: str | None
+    ranked_price: str | None
+    display_price: str | None
+    time: str
+    code: str | None  # of the latest reason
+
+
+class OrderView(OrderSummary):
+    history: list[StepView]
+
+
+class TradeView(TypedDict):
+    time: str
+    price: str
+    qty: int
+    exec_id: str
+
+
+def dollars(price: int | None) -> str | None:
+    return None if price is None else format_price(price)
+
+
+def symbol_view(book: Book) -> SymbolView:
+    return {
+        "symbol": from_wire(book.symbol),
+        "phase": book.phase,
+        "short_sale_restricted": book.short_sale_restricted,
+        "last_sale": dollars(book.last_sale),
+        "previous_close": dollars(book.previous_close),
+        "nbbo": {"bid": dollars(book.bids.best), "ask": dollars(book.asks.best)},
+    }
+
+
+def book_view(book: Book, limit: int | None = None) -> BookView:
+    # A stop order waits unseen.
+    idle = [order for order in book.idle_orders() if order.instructions.stop_price is None]
+    away: list[AwayView] = []
+    for market in sorted({*book.bids.away, *book.asks.away}):
+        bid, bid_size = book.bids.away.get(market, (None, 0))
+        ask, ask_size = book.asks.away.get(market, (None, 0))
+        away.append(
+            {
+                "market": from_wire(market),
+                "bid": dollars(bid),
+                "bid_size": bid_size,
+                "ask": dollars(ask),
+                "ask_size": ask_size,
+            }
+        )
+    bids, asks = (_entries(side, idle, limit) for side in (book.bids, book.asks))
+    return {**symbol_view(book), "bids": bids, "asks": asks, "away": away}
+
+
+def order_summary(order: Order) -> OrderSummary:
+    instructions = order.instructions.given()
+    for name in instructions.keys() & _PRICE_INSTRUCTIONS:
+        instructions[name] = format_price(instructions[name])
+    if "expire_time" in instructions:
+        instructions["expire_time"] = format_time(instructions["expire_time"])
+    reasons = (step.reason for step in reversed(order.steps) if step.reason)
+    return {
+        "order_id": str(order.id),
+        "cl_ord_id": from_wire(order.cl_ord_id),
+        "session": from_wire(order.owner),
+        "firm": from_wire(order.firm),
+        "symbol": from_wire(order.symbol),
+        "side": SIDE_NAMES[order.side],
+        "qty": order.quantity,
+        "price": dollars(order.price),
+        "instructions": instructions,
+        "status": order.status,
+        "cum_qty": order.cum,
+        "leaves_qty": order.leaves,
+        "avg_price": dollars(average_price(order.notional, order.cum)) if order.cum else None,
+        "ranked_price": dollars(order.ranked) if order.resting else None,
+        "display_price": dollars(order.displayed) if order.resting else None,
+        "time": format_time(order.time),
+        "code": next((reason.code for reason in reasons), None),
+    }
+
+
+def order_view(order: Order) -> OrderView:
+    return {**order_summary(order), "history": [_step(order, step) for step in order.steps]}
+
+
+def _step(order: Order, step: Step) -> StepView:
+    reason = step.reason
+    return {
+        "time": format_time(step.time),
+        "event": step.kind,
+        "exec_id": str(step.exec_id) if step.exec_id else None,
+        "qty": step.quantity,
+        "price": dollars(step.price),
+        "display_price": dollars(step.displayed),
+        "nbbo": {"bid": dollars(step.bid), "ask": dollars(step.ask)},
+        "code": reason.code if reason else None,
+        "rule": reason.rule if reason else None,
+        "reason": from_wire(str(reason)) if reason else None,
+        "text": from_wire(tell(order, step)),
+    }
+
+
+def _entries(side: BookSide, idle: list[Order], limit: int | None) -> list[BookEntry]:
+    orders = [*islice(side.orders(), limit), *(order for order in idle if order.side == side.side)]
+    return [
+        {
+            "order_id": str(order.id),
+            "cl_ord_id": from_wire(order.cl_ord_id),
+            "leaves_qty": order.leaves,
+            "ranked_price": dollars(
+                order.ranked if order.resting or (order.watch and order.ranked) else order.price
+            ),
+            "display_price": dollars(order.displayed) if order.resting else None,
+            "display_qty": displayed_size(order),
+            "house": order.owner == HOUSE,
+            "active": order.resting,
+        }
+        for order in orders[:limit]
+    ]

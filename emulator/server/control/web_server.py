@@ -1,0 +1,71 @@
+"""Serves the control API and the console on the exchange's own event loop."""
+
+import asyncio
+from typing import Final
+
+import uvicorn
+from uvicorn.lifespan.off import LifespanOff
+
+from emulator.files.errors import InputError
+from emulator.server.config import Config
+from emulator.server.control.control import Control
+from emulator.server.control.guard import App, Event, Guard, Receive, Send
+from emulator.server.listening import authority, is_loopback, listen
+
+_MAX_CONNECTIONS: Final = 500
+
+
+class WebServer:
+    def __init__(self, config: Config) -> None:
+        if not is_loopback(config.host) and config.control_token is None:
+            raise InputError(
+                f"{config.where}host: {config.host} is not loopback, so the control API needs a "
+                "token: set FIXEMU_TOKEN, or control_token in the configuration"
+            )
+        self._config = config
+        self._socket = listen(config.host, config.control_port, "--control-port")
+        self._port = self._socket.getsockname()[1]
+        self.url = f"http://{authority(config.host, self._port)}"
+        self._server: uvicorn.Server | None = None
+        self._app: asyncio.Future[App] | None = None
+
+    async def start(self, control: Control) -> None:
+        self._control = control
+        settings = uvicorn.Config(
+            Guard(self._serve, self._config, self._port),
+            interface="asgi3",
+            http="h11",
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            limit_concurrency=_MAX_CONNECTIONS,
+            timeout_keep_alive=75,
+        )
+        settings.load()
+        self._server = uvicorn.Server(settings)
+        self._server.lifespan = LifespanOff(settings)
+        await self._server.startup([self._socket])
+
+    async def stop(self) -> None:
+        if self._server is None:
+            self._socket.close()
+            return
+        for listener in self._server.servers:
+            listener.close()
+        for connection in list(self._server.server_state.connections):
+            connection.transport.abort()
+        await asyncio.sleep(0)
+
+    async def _serve(self, scope: Event, receive: Receive, send: Send) -> None:
+        if self._app is None:
+            # FastAPI takes longer to load than all the rest, so start-up and trading do not wait.
+            self._app = asyncio.ensure_future(asyncio.to_thread(self._load))
+        await (await asyncio.shield(self._app))(scope, receive, send)
+
+    def _load(self) -> App:
+        from emulator.server.control.routes import make_app
+
+        return make_app(self._control)

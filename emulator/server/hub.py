@@ -1,0 +1,176 @@
+"""The one place where commands meet the exchange, the store and the sessions.
+
+Work comes in batches: `begin`, any number of messages and commands, then `flush`, which stores
+once and only then lets anything reach a socket.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from emulator.engine import commands as c
+from emulator.engine.events import CancelRejected, Event, Execution
+from emulator.engine.exchange import Exchange
+from emulator.engine.orders import HOUSE
+from emulator.engine.reasons import CommandError
+from emulator.feeds.simulated import SimulatedMarket
+from emulator.files.errors import InputError
+from emulator.fix.message import Message
+from emulator.gateway.gateway import Gateway
+from emulator.gateway.participant import OTHER, THROTTLE_EXCEEDED
+from emulator.server.clock import MarketClock
+from emulator.server.config import Config
+from emulator.server.faults import Faults
+from emulator.server.field_types import nanoseconds
+from emulator.server.link import Link
+from emulator.server.logs import Log
+from emulator.server.store.state import StateStore, StoreError
+
+TAPE_LENGTH: Final = 20_000
+
+Print = tuple[int, str, int, int, int]  # time, symbol, price, quantity and ExecID
+
+
+class Hub:
+    def __init__(self, config: Config, log: Log, log_orders: bool = False) -> None:
+        self.config = config
+        self.log = log
+        self.profile = config.profile()
+        self.exchange = Exchange(self.profile.build(), config.symbols, config.limits.symbols)
+        self.clock = MarketClock(config.clock == "manual", nanoseconds(config.start_time))
+        self.gateway = Gateway(self, self.profile.dialect)
+        self.store = StateStore(self.exchange)
+        self.faults = Faults(config.seed)
+        self.links: dict[str, Link] = {}
+        self.changed_links: list[Link] = []
+        self.tape: deque[Print] = deque(maxlen=TAPE_LENGTH)
+        self.failure: StoreError | None = None
+        self.on_failure: Callable[[], None] = lambda: None
+        self.sim: SimulatedMarket | None = None
+        if config.market == "sim":
+            self.sim = SimulatedMarket(
+                self.exchange, self._run, config.seed, config.preset, config.prices
+            )
+        self._expiries = self.exchange.entry.expiries
+        self._log_orders = log_orders
+
+    def begin(self) -> None:
+        self.clock.read()
+        if self.clock.now >= self._expiries.next:
+            self._run(c.Tick())
+
+    def receive(self, link: Link, message: Message) -> None:
+        """An application message from a session."""
+        participant, gateway = link.participant, self.gateway
+        if self.faults.armed and self.faults.fire(link.id, message.fields, True, self.clock.now):
+            text = "THROTTLED: too many messages; fixemu fault"
+            participant.refuse(message, THROTTLE_EXCEEDED, text)
+            return
+        try:
+            gateway.handle(participant, message)
+        except Exception:
+            link.log.exception("internal error", message=repr(message))
+            participant.refuse(
+                message, OTHER, "OPERATOR: fixemu failed on this message; see its log"
+            )
+        # After it is handled, so that what the simulated market did first is replayed first.
+        if message.msg_type in gateway.trading:
+            self.store.record_request(self.clock.now, link.name, message.raw)
+
+    def submit(self, command: c.Command) -> list[Event]:
+        """A command from anywhere but a FIX message."""
+        if self.sim is not None:
+            self.sim.before(command, self.clock.now)
+        return self._run(command)
+
+    def disconnected(self, link: Link) -> None:
+        for command in self.gateway.disconnected(link.participant):
+            self._run(command)
+
+    def flush(self) -> None:
+        while self.failure is None:
+            try:
+                self.store.commit()
+                links, self.changed_links = self.changed_links, []
+                for link in links:
+                    link.flush()
+            except StoreError as error:
+                self._fail(error)
+            if not self.changed_links and not self.exchange.ledger.changed_orders:
+                return
+
+    def add(self, link: Link) -> None:
+        self.links[link.name] = link
+        self.gateway.add(link.participant)
+
+    def apply_settings(self) -> None:
+        """Those of the configuration that are commands."""
+        config = self.config
+        settings: dict[str, list[c.Command]] = {
+            "quote_risk": [c.SetQuoteRisk(**dict(risk)) for risk in config.quote_risk],
+            "multi_trigger": [c.SetMultiTrigger(**dict(limit)) for limit in config.multi_trigger],
+        }
+        for key, commands in settings.items():
+            for number, command in enumerate(commands, 1):
+                try:
+                    self._run(command)
+                except CommandError as error:
+                    raise InputError(f"{config.where}{key}[{number}].{error}") from None
+
+    # The gateway's view of the market.
+
+    def now(self) -> int:
+        return self.clock.now
+
+    def apply(self, command: c.Command) -> list[Event]:
+        if self.sim is not None:
+            self.sim.before(command, self.clock.now)
+        return self.exchange.apply(command, self.clock.now)
+
+    def publish(self, events: list[Event]) -> None:
+        self.gateway.publish(events)
+        for event in events:
+            if type(event) is Execution:
+                if event.liquidity and event.is_trade:
+                    symbol, price = event.order.symbol, event.last_price
+                    self.tape.append(
+                        (self.clock.now, symbol, price, event.last_quantity, event.exec_id)
+                    )
+                if self._log_orders or event.kind == "rejected":
+                    self._log_execution(event)
+            elif self._log_orders and type(event) is CancelRejected:
+                self.log.debug(
+                    "refused",
+                    session=event.owner,
+                    cl_ord_id=event.cl_ord_id,
+                    reason=str(event.reason),
+                )
+
+    def prepare(self, symbol: str) -> None:
+        if self.sim is not None:
+            self.sim.prepare(symbol, self.clock.now)
+
+    def _run(self, command: c.Command) -> list[Event]:
+        events = self.exchange.apply(command, self.clock.now)
+        self.store.record_command(self.clock.now, command)
+        self.publish(events)
+        return events
+
+    def _log_execution(self, event: Execution) -> None:
+        order = event.order
+        if order.owner == HOUSE:
+            return
+        log = self.log.bind(session=order.owner, order=order.id, cl_ord_id=order.cl_ord_id)
+        write = log.info if event.kind == "rejected" else log.debug
+        reason = {"reason": str(event.reason)} if event.reason else {}
+        write(
+            f"order {event.kind}", symbol=order.symbol, cum=event.cum, leaves=event.leaves, **reason
+        )
+
+    def _fail(self, error: StoreError) -> None:
+        """Memory is now ahead of the store, so nothing more may be said, not even a Logout."""
+        self.failure = error
+        self.log.error("trading stopped", cause=str(error))
+        for link in self.links.values():
+            link.cut()
+        self.on_failure()

@@ -1,0 +1,32 @@
+"""Opens a listening socket, or says why it cannot."""
+
+import errno
+import ipaddress
+import socket
+
+from emulator.files.errors import InputError
+
+
+def listen(host: str, port: int, flag: str) -> socket.socket:
+    try:
+        family = socket.getaddrinfo(host or None, port, type=socket.SOCK_STREAM)[0][0]
+        family = socket.AF_INET if host == "localhost" else family
+        return socket.create_server((host, port), family=family, backlog=1024)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            cause = f"port {port} is already in use on {host}; choose another with {flag}"
+            raise InputError(cause) from None
+        raise InputError(f"cannot listen on host {host!r}, port {port}: {error.strerror}") from None
+    except UnicodeError:
+        raise InputError(f"cannot listen on host {host!r}: it is not a host name") from None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def authority(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

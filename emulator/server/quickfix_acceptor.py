@@ -1,0 +1,184 @@
+"""QuickFIX as the acceptor, in front of the same gateway.
+
+It is polled from the event loop and starts no thread, so one thread still owns the exchange.
+"""
+
+import asyncio
+import tempfile
+from pathlib import Path
+from typing import Any, Final
+
+import quickfix
+
+from emulator.files.errors import InputError
+from emulator.fix import msg_types, tags
+from emulator.fix.message import Message, Problem, RejectReason
+from emulator.fix.rejects import reject_body
+from emulator.fix.versions import version_of
+from emulator.fix.wire import to_wire
+from emulator.server.builtin_link import parser_for
+from emulator.server.faults import INCOMING, Fault
+from emulator.server.hub import Hub
+from emulator.server.link import has_wrong_password
+from emulator.server.listening import listen
+from emulator.server.quickfix_link import QuickfixLink, raw_bytes
+from emulator.server.quickfix_setup import sessions_of, write_settings
+
+_BUSY_POLL: Final = 0.0005
+_IDLE_POLL: Final = 0.02
+_AT_ONCE: Final = ("cut", "logout", "set_sequence", "demand_resend")
+
+
+class _Application(quickfix.Application):  # type: ignore[misc]
+    def __init__(self, hub: Hub) -> None:
+        super().__init__()
+        self.hub = hub
+        self.links: dict[str, QuickfixLink] = {}
+        self.calls = 0
+        self.gone: list[QuickfixLink] = []
+
+    def onCreate(self, session_id: Any) -> None:
+        pass
+
+    def onLogon(self, session_id: Any) -> None:
+        link = self._link(session_id)
+        link.logged_on = True
+        link.log.info("logged on", version=link.version.name)
+
+    def onLogout(self, session_id: Any) -> None:
+        link = self._link(session_id)
+        link.logged_on = False
+        self.gone.append(link)  # dealt with once QuickFIX has finished with the session
+
+    def toAdmin(self, message: Any, session_id: Any) -> None:
+        link = self._link(session_id)
+        header = message.getHeader()
+        if link.version.appl_ver_id and header.getField(tags.MSG_TYPE) == msg_types.LOGON:
+            message.setField(tags.DEFAULT_APPL_VER_ID, link.version.appl_ver_id)
+        self.toApp(message, session_id)
+
+    def toApp(self, message: Any, session_id: Any) -> None:
+        self._link(session_id).transcript.add(self.hub.clock.wall.now, "out", [raw_bytes(message)])
+
+    def fromAdmin(self, message: Any, session_id: Any) -> None:
+        link, parsed = self._read(message, session_id)
+        if parsed.msg_type != msg_types.LOGON:
+            return
+        version = version_of(link.id.begin_string, parsed.get(tags.DEFAULT_APPL_VER_ID))
+        cause = None
+        if version is None:
+            cause = "DefaultApplVerID(1137) must be 7, 8 or 9"
+        elif has_wrong_password(link.options, parsed):
+            cause = "the password is wrong"
+        elif refusals := self.hub.faults.fire(link.id, parsed.fields, True, self.hub.clock.now):
+            cause = refusals[0].text or "Logon refused by a fixemu fault"
+        elif version != link.version:
+            link.speak(version)
+        if cause is not None:
+            link.log.warning("logon refused", cause=cause)
+            raise quickfix.RejectLogon(cause)
+
+    def fromApp(self, message: Any, session_id: Any) -> None:
+        # An exception that reached QuickFIX would end the process.
+        try:
+            link, parsed = self._read(message, session_id)
+            if parsed.problem is None:
+                self.hub.receive(link, parsed)
+            else:
+                body = reject_body(parsed, parsed.problem, link.participant.dictionary)
+                link.participant.send(msg_types.REJECT, body)
+            self.hub.flush()
+        except Exception:
+            self.hub.log.exception("internal error", session=session_id.toString())
+
+    def _read(self, message: Any, session_id: Any) -> tuple[QuickfixLink, Message]:
+        link, raw = self._link(session_id), raw_bytes(message)
+        self.hub.begin()
+        link.transcript.add(self.hub.clock.wall.now, "in", [raw])
+        parser = parser_for(link.version, link.options.strict)
+        try:
+            return link, parser.parse(raw)
+        except ValueError:  # a data field that QuickFIX let through with a wrong length
+            fields = {tags.MSG_TYPE: message.getHeader().getField(tags.MSG_TYPE)}
+            fields[tags.MSG_SEQ_NUM] = message.getHeader().getField(tags.MSG_SEQ_NUM)
+            problem = Problem(
+                RejectReason.INCORRECT_DATA_FORMAT_FOR_VALUE,
+                None,
+                "a data field has a wrong length",
+            )
+            return link, Message(raw, fields, problem=problem)
+
+    def _link(self, session_id: Any) -> QuickfixLink:
+        self.calls += 1
+        return self.links[to_wire(session_id.toString())]
+
+
+class QuickfixAcceptor:
+    def __init__(self, hub: Hub) -> None:
+        self.hub = hub
+        self._sessions = sessions_of(hub.config)
+        with listen(hub.config.host, hub.config.port, "--port") as probe:
+            self.port: int = probe.getsockname()[1]
+        self._application = _Application(hub)
+        self._acceptor: Any = None
+        self._poller: asyncio.TimerHandle | None = None
+        self._pause = _BUSY_POLL
+
+    async def start(self) -> None:
+        hub = self.hub
+        hub.log.warning("the QuickFIX acceptor listens on every interface", port=self.port)
+        store = None if hub.store.folder is None else hub.store.folder / "quickfix"
+        versions = {stored.id: stored.version for stored in hub.store.sessions}
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                path = write_settings(hub.config, self.port, Path(folder), store)
+                settings = quickfix.SessionSettings(str(path))
+                stores = (
+                    quickfix.FileStoreFactory(settings) if store else quickfix.MemoryStoreFactory()
+                )
+                self._acceptor = quickfix.SocketAcceptor(self._application, stores, settings)
+            for session in self._sessions:
+                link = QuickfixLink(hub, session, versions.get(session.id, session.version))
+                self._application.links[link.name] = link
+            self._poll()
+        except (quickfix.ConfigError, quickfix.RuntimeError) as error:
+            raise InputError(f"{hub.config.where}QuickFIX refused the settings: {error}") from None
+
+    def tick(self) -> None:
+        """QuickFIX keeps its own timers, as it is polled."""
+
+    def cannot(self, fault: Fault) -> str | None:
+        if fault.kind in INCOMING or (fault.kind in _AT_ONCE and fault.at_once):
+            return None
+        what = f"{fault.kind} at a chosen message" if fault.kind in _AT_ONCE else fault.kind
+        return (
+            f"the QuickFIX acceptor cannot do {what}: QuickFIX gives Python no hook between a "
+            "session and its socket. Use the built-in acceptor"
+        )
+
+    async def stop(self) -> None:
+        if self._poller is not None:
+            self._poller.cancel()
+        if self._acceptor is not None:
+            for link in self._application.links.values():
+                link.cut()
+            self._settle()
+            self._acceptor.stop(True)
+            self._acceptor = None
+
+    def _poll(self) -> None:
+        calls = self._application.calls
+        self._acceptor.poll()
+        self._settle()
+        busy = self._application.calls != calls
+        self._pause = _BUSY_POLL if busy else min(self._pause * 1.05, _IDLE_POLL)
+        self._poller = asyncio.get_running_loop().call_later(0 if busy else self._pause, self._poll)
+
+    def _settle(self) -> None:
+        while self._application.gone:
+            link = self._application.gone.pop(0)
+            link.log.info("disconnected")
+            link.session.logon()  # a Logout of ours leaves the session disabled
+            self.hub.begin()
+            self.hub.disconnected(link)
+            self.hub.flush()

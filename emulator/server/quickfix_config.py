@@ -1,0 +1,111 @@
+"""A QuickFIX acceptor's settings file, as a configuration."""
+
+from pathlib import Path
+from typing import Any, Final
+
+from pydantic import ValidationError
+
+from emulator.files.errors import InputError
+from emulator.files.quickfix_settings import Section, Setting, load_settings
+from emulator.server.config import Config, SessionConfig
+
+_NAMES: Final = {
+    "begin_string": "BeginString",
+    "sender_comp_id": "SenderCompID",
+    "target_comp_id": "TargetCompID",
+    "default_appl_ver_id": "DefaultApplVerID",
+    "password": "Password",
+    "max_latency": "MaxLatency",
+    # These are fixemu's own, and QuickFIX ignores them.
+    "firm": "Firm",
+    "role": "Role",
+}
+_FLAGS: Final = {
+    "reset_on_logon": "ResetOnLogon",
+    "reset_on_disconnect": "ResetOnDisconnect",
+    "strict": "ValidateUserDefinedFields",
+    "cancel_on_disconnect": "CancelOnDisconnect",
+    "cancel_midpoint_on_move": "CancelMidpointOnMove",
+    "venue_tags": "VenueTags",
+}
+_PORT: Final = "socketacceptport"
+_HOSTS: Final = ("socketacceptaddress", "socketaccepthost")
+_USED: Final = frozenset(
+    (
+        *(key.lower() for key in (*_NAMES.values(), *_FLAGS.values())),
+        *_HOSTS,
+        _PORT,
+        "connectiontype",
+        "acceptortemplate",
+        "checklatency",
+        "resetonlogout",
+    )
+)
+
+
+def load_quickfix_config(path: Path) -> Config:
+    sections = [
+        s for s in load_settings(path) if _value(s, "connectiontype").lower() != "initiator"
+    ]
+    if not sections:
+        raise InputError(f"{path}: ConnectionType: there is no [SESSION] for an acceptor")
+    sessions = [_session(path, section) for section in sections]
+    for position, session in enumerate(sessions):
+        if session.id in (earlier.id for earlier in sessions[:position]):
+            raise InputError(f"{path}:{sections[position].line}: {session.id} is defined twice")
+    config = Config(session=sessions)
+    config._source = path
+    ports = [section.values[_PORT] for section in sections if _PORT in section.values]
+    for port in ports:
+        if not (port.value.isascii() and port.value.isdigit() and int(port.value[:9]) <= 65535):
+            raise _wrong(path, port, f"{port.value!r} is not a port from 0 to 65535")
+    if ports:
+        config.port = int(ports[0].value)
+    config.host = next(
+        (_value(s, k) for s in sections for k in _HOSTS if k in s.values), config.host
+    )
+    ignored = {
+        k: s.key for section in sections for k, s in section.values.items() if k not in _USED
+    }
+    others = sorted({int(port.value) for port in ports} - {config.port})
+    config._ignored = [*sorted(ignored.values()), *(f"SocketAcceptPort={port}" for port in others)]
+    config._quickfix_settings = {
+        str(session.id): {setting.key: setting.value for setting in section.values.values()}
+        for session, section in zip(sessions, sections, strict=True)
+    }
+    return config
+
+
+def _session(path: Path, section: Section) -> SessionConfig:
+    values: dict[str, Any] = {
+        name: _value(section, key.lower())
+        for name, key in _NAMES.items()
+        if _value(section, key.lower())
+    }
+    values.update({name: _flag(path, section, key.lower(), False) for name, key in _FLAGS.items()})
+    values["reset_on_disconnect"] |= _flag(path, section, "resetonlogout", False)
+    if not _flag(path, section, "checklatency", True):
+        values["max_latency"] = 0
+    try:
+        return SessionConfig(**values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = _NAMES[str(first["loc"][0])]
+        setting = section.values.get(key.lower()) or Setting(key, "", section.line)
+        cause = "it is missing" if first["type"] == "missing" else first["msg"]
+        raise _wrong(path, setting, cause.removeprefix("Value error, ")) from None
+
+
+def _value(section: Section, key: str) -> str:
+    return section.values[key].value if key in section.values else ""
+
+
+def _flag(path: Path, section: Section, key: str, default: bool) -> bool:
+    value = _value(section, key).upper()
+    if value not in ("", "Y", "N"):
+        raise _wrong(path, section.values[key], f"{value!r} is not Y or N")
+    return value == "Y" if value else default
+
+
+def _wrong(path: Path, setting: Setting, cause: str) -> InputError:
+    return InputError(f"{path}:{setting.line}: {setting.key}: {cause}")

@@ -1,0 +1,97 @@
+"""A session of the QuickFIX acceptor."""
+
+from typing import Any
+
+import quickfix
+
+from emulator.fix import msg_types, tags
+from emulator.fix.session import infinity
+from emulator.fix.versions import Version
+from emulator.fix.wire import frame, from_wire, join
+from emulator.gateway.participant import Participant
+from emulator.server.config import SessionConfig
+from emulator.server.faults import Fault
+from emulator.server.hub import Hub
+from emulator.server.link import Link
+
+
+def raw_bytes(message: Any) -> bytes:
+    text: str = message.toString()
+    return text.encode("utf-8", "surrogateescape")
+
+
+class QuickfixLink(Link):
+    def __init__(self, hub: Hub, options: SessionConfig, version: Version) -> None:
+        super().__init__(options.id, options, hub.config, hub.log)
+        self.hub = hub
+        self.session: Any = quickfix.Session.lookupSession(
+            quickfix.SessionID(*map(from_wire, self.id))
+        )
+        self.logged_on = False
+        self._queue: list[tuple[str, str]] = []
+        self.speak(version)
+
+    def speak(self, version: Version) -> None:
+        terms = self.options.terms
+        self.participant = Participant(
+            self.name, self.id.target_comp_id, version, terms, self._send
+        )
+        self.participant.redelivers = True
+        self.hub.add(self)
+        self.hub.store.session_changed(self)
+
+    @property
+    def connected(self) -> bool:
+        return self.logged_on
+
+    @property
+    def numbers(self) -> tuple[int, int]:
+        return self.session.getExpectedSenderNum(), self.session.getExpectedTargetNum()
+
+    def flush(self) -> None:
+        queue, self._queue = self._queue, []
+        for msg_type, body in queue:
+            # The binding takes text, and sends it as UTF-8.
+            body = from_wire(join(((tags.MSG_TYPE, msg_type),)) + body).encode().decode("latin-1")
+            text = frame(self.id.begin_string, body).decode()
+            self.session.send(quickfix.Message(text, *self._dictionaries(), False))
+
+    def log_out(self, text: str) -> None:
+        if self.logged_on:
+            self.session.logout(from_wire(text))
+
+    def cut(self) -> None:
+        self.session.disconnect()
+
+    def start_new_day(self) -> None:
+        self.session.reset()
+
+    def act(self, fault: Fault) -> None:
+        self.log.info("fault", kind=fault.kind)
+        if fault.kind == "cut":
+            self.cut()
+        elif fault.kind == "logout":
+            self.log_out(fault.text or "Logged out by a fixemu fault")
+        elif fault.kind == "demand_resend":
+            self.participant.reply(
+                msg_types.RESEND_REQUEST,
+                {tags.BEGIN_SEQ_NO: fault.first or 1, tags.END_SEQ_NO: infinity(self.version)},
+            )
+        if fault.next_sent:
+            self.session.setNextSenderMsgSeqNum(fault.next_sent)
+        if fault.next_expected:
+            self.session.setNextTargetMsgSeqNum(fault.next_expected)
+
+    def _send(self, msg_type: str, body: str) -> None:
+        if not self._queue:
+            self.hub.changed_links.append(self)
+        self._queue.append((msg_type, body))
+
+    def _dictionaries(self) -> list[Any]:
+        """With which QuickFIX finds the message's repeating groups."""
+        provider = self.session.getDataDictionaryProvider()
+        found = [provider.getSessionDataDictionary(quickfix.BeginString(self.id.begin_string))]
+        if self.version.appl_ver_id:
+            application = quickfix.ApplVerID(self.version.appl_ver_id)
+            found.append(provider.getApplicationDataDictionary(application))
+        return found

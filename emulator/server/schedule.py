@@ -1,0 +1,57 @@
+"""What happens because the market's time has passed: the simulated market, and the end of day."""
+
+from typing import Final
+
+from emulator.engine.commands import EndOfDay
+from emulator.engine.times import NEVER
+from emulator.server.clock import next_daily
+from emulator.server.hub import Hub
+
+_MAX_STEPS: Final = 1000  # of the simulated market, in one advance of the manual clock
+
+
+class Schedule:
+    def __init__(self, hub: Hub) -> None:
+        self.hub = hub
+        self._day_ends = NEVER
+
+    def start(self) -> None:
+        """From the stored time, so that a day that ended while the emulator was down ends now."""
+        self._plan_day(self.hub.exchange.ledger.time or self.hub.clock.now)
+
+    def run_due(self) -> None:
+        hub = self.hub
+        if hub.clock.now >= self._day_ends:
+            self.end_day()
+        if hub.sim is not None and hub.clock.now >= hub.sim.next_due:
+            attended = hub.clock.manual or any(link.connected for link in hub.links.values())
+            hub.sim.step(hub.clock.now, attended, hub.gateway.market_data.depths)
+
+    def advance(self, nanoseconds: int) -> None:
+        """Move the manual clock, stopping at each time on the way when something is due."""
+        hub, clock = self.hub, self.hub.clock
+        target = clock.now + nanoseconds
+        steps = 0
+        while clock.now < target:
+            due = [target, hub.exchange.next_due, self._day_ends]
+            if hub.sim is not None and steps < _MAX_STEPS:
+                due.append(hub.sim.next_due)
+            clock.now = max(min(due), clock.now + 1)
+            steps += 1
+            hub.begin()
+            self.run_due()
+
+    def end_day(self) -> None:
+        hub = self.hub
+        hub.submit(EndOfDay())
+        hub.flush()  # the expiries go out under the old day's numbers
+        for link in hub.links.values():
+            link.start_new_day()
+        hub.flush()
+        hub.store.start_new_run()
+        hub.log.info("end of day")
+        self._plan_day(hub.clock.now)
+
+    def _plan_day(self, after: int) -> None:
+        at = self.hub.config.end_of_day
+        self._day_ends = NEVER if at is None else next_daily(at, after)

@@ -1,0 +1,130 @@
+"""Puts the parts together, starts them, keeps their time and stops them."""
+
+import asyncio
+from pathlib import Path
+from typing import Final, Protocol
+from urllib.parse import quote
+
+from emulator.files.errors import InputError
+from emulator.server.builtin_acceptor import BuiltinAcceptor
+from emulator.server.config import Config
+from emulator.server.control.control import Control
+from emulator.server.hub import Hub
+from emulator.server.link import Acceptor
+from emulator.server.logs import Log
+from emulator.server.schedule import Schedule
+
+STATE_FOLDER: Final = Path(".fixemu")
+
+_TICK: Final = 0.1
+_LOGOUT_WAIT: Final = 1.0
+
+
+class _Stoppable(Protocol):
+    async def stop(self) -> None: ...
+
+
+class Server:
+    def __init__(self, config: Config, log: Log, log_orders: bool = False) -> None:
+        self.config = config
+        self.hub = Hub(config, log, log_orders)
+        self.control_url: str | None = None
+        self._running: list[_Stoppable] = []
+        self._timer: asyncio.TimerHandle | None = None
+
+    async def start(self, *, http: bool = True, fresh: bool = False) -> None:
+        """Raises InputError, having let go of all that it took."""
+        try:
+            await self._start(http, fresh)
+        except BaseException:
+            await self._release()
+            raise
+
+    async def start_http(self) -> str:
+        if self.control_url is None:
+            from emulator.server.control.web_server import WebServer
+
+            web = WebServer(self.config)
+            self._running.append(web)
+            await web.start(self.control)
+            self.control_url = web.url
+        return self.control_url
+
+    async def stop(self, patient: bool = True) -> None:
+        """Log every session out. If `patient`, give them a moment to answer."""
+        hub, loop = self.hub, asyncio.get_running_loop()
+        hub.begin()
+        for link in hub.links.values():
+            link.log_out("fixemu is stopping")
+        hub.flush()
+        deadline = loop.time() + (_LOGOUT_WAIT if patient else 0)
+        while loop.time() < deadline and any(link.connected for link in hub.links.values()):
+            await asyncio.sleep(0.01)
+        await self._release()
+
+    async def _start(self, http: bool, fresh: bool) -> None:
+        hub, config = self.hub, self.config
+        if config.message_log is not None:
+            try:
+                config.message_log.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                cause = f"message_log: cannot make {config.message_log}: {error.strerror}"
+                raise InputError(config.where + cause) from None
+        # Whatever can be wrong is tried before the state is opened, and perhaps set aside.
+        if config.quote_risk or config.multi_trigger:
+            Hub(config, hub.log).apply_settings()
+        self.acceptor = self._make_acceptor()
+        self._running.append(self.acceptor)
+        self._schedule = Schedule(hub)
+        self.control = Control(hub, self.acceptor, self._schedule)
+        if http:
+            await self.start_http()
+        self._open_store(fresh)
+        await self.acceptor.start()
+        self._schedule.start()
+        for link in hub.links.values():  # a restart is a disconnect
+            hub.disconnected(link)
+        hub.apply_settings()
+        self._tick()
+
+    def _make_acceptor(self) -> Acceptor:
+        if self.config.acceptor == "builtin":
+            return BuiltinAcceptor(self.hub)
+        try:
+            from emulator.server.quickfix_acceptor import QuickfixAcceptor
+        except ImportError:
+            raise InputError(
+                "the QuickFIX acceptor needs the quickfix package, which takes some minutes to "
+                "compile: pip install 'fixemu[quickfix]'"
+            ) from None
+        return QuickfixAcceptor(self.hub)
+
+    def _open_store(self, fresh: bool) -> None:
+        hub, state = self.hub, self.config.state
+        if state is False:
+            return
+        from emulator.server.store.sqlite_store import SqliteStore
+
+        folder = STATE_FOLDER / quote(hub.profile.name, safe="") if state is True else state
+        hub.store = store = SqliteStore(hub.exchange, self.config, folder, fresh)
+        if store.set_aside is not None:
+            hub.log.info("old state set aside", folder=str(store.set_aside.resolve()))
+        orders = sum(1 for order in hub.exchange.ledger.orders.values() if order.leaves)
+        hub.log.info(
+            "state", folder=str(folder.resolve()), sessions=len(store.sessions), open_orders=orders
+        )
+        hub.clock.resume(hub.exchange.ledger.time)
+
+    def _tick(self) -> None:
+        self._timer = asyncio.get_running_loop().call_later(_TICK, self._tick)
+        self.hub.begin()
+        self.acceptor.tick()
+        self._schedule.run_due()
+        self.hub.flush()
+
+    async def _release(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        while self._running:
+            await self._running.pop().stop()
+        self.hub.store.close()

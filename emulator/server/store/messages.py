@@ -1,0 +1,69 @@
+"""One session's sent messages in the store: a row for each batch."""
+
+import re
+import sqlite3
+from typing import Final
+
+from emulator.fix.framing import Framer
+from emulator.fix.message_store import Stored
+from emulator.server.store.database import DamageError, read_rows, row
+from emulator.server.store.state import StoreError
+
+# A row's key is the session's number, then the batch's last MsgSeqNum.
+_NUMBERS: Final = 2**40
+_NUMBER: Final = re.compile(rb"\x0134=([0-9]+)\x01")
+
+
+def split(data: bytes) -> list[Stored]:
+    frames = [item for item in Framer(len(data)).feed(data) if isinstance(item, bytes)]
+    return [(int(found[1]), frame) for frame in frames if (found := _NUMBER.search(frame))]
+
+
+class StoredMessages:
+    def __init__(self, db: sqlite3.Connection, session: int) -> None:
+        self.session = session
+        self._db = db
+        self._base = session * _NUMBERS
+        self._pending: list[Stored] = []
+        self._forget_from: int | None = None
+        self._trimmed_at = 0
+        self.append = self._pending.append
+
+    def read(self, first: int, limit: int) -> list[Stored]:
+        try:
+            found = self._batch_with(first)
+        except (sqlite3.Error, DamageError) as error:
+            raise StoreError(f"stored messages cannot be read: {error}") from None
+        # One batch is enough for the caller, who asks again.
+        return [message for message in found or self._pending if message[0] >= first]
+
+    def truncate(self, first: int) -> None:
+        self._pending[:] = [message for message in self._pending if message[0] < first]
+        self._forget_from = min(first, self._forget_from or first)
+
+    def write(self) -> None:
+        """Inside the store's transaction."""
+        if self._forget_from is not None:
+            first, self._forget_from = self._forget_from, None
+            self._pending[:0] = [m for m in self._batch_with(first) if m[0] < first]
+            self._delete(first, _NUMBERS - 1)
+        if self._pending:
+            data = b"".join([frame for _, frame in self._pending])
+            key = self._base + self._pending[-1][0]
+            self._db.execute("REPLACE INTO messages VALUES (?, ?, ?)", row(key, data))
+            self._pending.clear()
+
+    def keep_latest(self, next_number: int, count: int) -> None:
+        """Older ones are answered with a gap fill."""
+        if next_number > count + 1 and abs(next_number - self._trimmed_at) > count // 100:
+            self._trimmed_at = next_number
+            self._delete(0, next_number - count - 1)
+
+    def _batch_with(self, first: int) -> list[Stored]:
+        keys = f"{self._base + min(first, _NUMBERS)} AND {self._base + _NUMBERS - 1}"
+        rows = read_rows(self._db, "messages", f"WHERE key BETWEEN {keys} ORDER BY key LIMIT 1")
+        return [message for _, data in rows for message in split(data)]
+
+    def _delete(self, first: int, last: int) -> None:
+        keys = (self._base + first, self._base + last)
+        self._db.execute("DELETE FROM messages WHERE key BETWEEN ? AND ?", keys)

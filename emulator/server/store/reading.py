@@ -1,0 +1,66 @@
+"""Reads a stored state back."""
+
+import sqlite3
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import orjson
+
+from emulator.engine import records
+from emulator.engine.commands import Command
+from emulator.engine.exchange import Exchange
+from emulator.fix.session_id import SessionId
+from emulator.fix.versions import parse_version
+from emulator.gateway.participant import Terms
+from emulator.server.store.database import read_records, read_rows
+from emulator.server.store.state import StoredSession
+
+
+class Request(NamedTuple):
+    session: str
+    raw: bytes
+
+
+def read_sessions(db: sqlite3.Connection) -> dict[int, StoredSession]:
+    return {
+        number: StoredSession(
+            SessionId(*record["id"]),
+            parse_version(record["version"]),
+            (record["next_sent"], record["next_expected"]),
+            Terms(**record["terms"]),
+        )
+        for number, record in read_records(db, "sessions")
+    }
+
+
+def read_market(db: sqlite3.Connection, exchange: Exchange, at_start: bool = False) -> None:
+    """As it last was or, with `at_start`, as the stored run found it."""
+    prefix, order = ("start_", "ASC") if at_start else ("", "DESC")
+    for _, data in read_rows(db, "journal", f"ORDER BY key {order} LIMIT 1"):
+        records.restore(
+            exchange,
+            _unpack(data)[0],
+            read_records(db, f"{prefix}books"),
+            read_records(db, f"{prefix}orders"),
+            dict(read_records(db, f"{prefix}notes")),
+        )
+
+
+def read_run(db: sqlite3.Connection) -> Iterator[tuple[int, Request | Command]]:
+    """Every request and command of the stored run, with its time."""
+    for _, data in read_rows(db, "journal"):
+        _, entries, requests = _unpack(data)
+        position = 0
+        for time, session, detail in entries:
+            if session is None:
+                yield time, records.read_command(detail)
+            else:
+                yield time, Request(session, requests[position : position + detail])
+                position += detail
+
+
+def _unpack(data: bytes) -> tuple[Any, Any, bytes]:
+    """A journal row is a line of JSON, then the requests that it gives the lengths of."""
+    line, _, requests = data.partition(b"\n")
+    counters, entries = orjson.loads(line)
+    return counters, entries, requests

@@ -1,0 +1,190 @@
+"""Stores each batch of work in one transaction, before any of its messages is sent.
+
+It holds what the orders are, not how they came to be, so opening it decides nothing again. The
+journal of requests is there only for `fixemu replay`.
+"""
+
+import sqlite3
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+from zlib import crc32
+
+from orjson import dumps
+
+from emulator.engine import records
+from emulator.engine.commands import Command
+from emulator.engine.exchange import Exchange
+from emulator.files.errors import InputError
+from emulator.server.config import Config
+from emulator.server.link import Link
+from emulator.server.store import database
+from emulator.server.store.database import DamageError, read_records, read_rows, row
+from emulator.server.store.messages import StoredMessages
+from emulator.server.store.reading import read_market, read_sessions
+from emulator.server.store.state import StateStore, StoreError
+
+
+class SqliteStore(StateStore):
+    def __init__(self, exchange: Exchange, config: Config, folder: Path, fresh: bool) -> None:
+        super().__init__(exchange)
+        self.folder = folder
+        self.set_aside: Path | None = None
+        self._limits = config.limits
+        self._numbers: dict[str, int] = {}  # of sessions, by name
+        self._messages: dict[str, StoredMessages] = {}
+        self._changed: dict[str, Link] = {}
+        self._entries: list[tuple[int, str | None, Any]] = []
+        self._requests: list[bytes] = []
+        self._run_length = 0
+        self._new_run = False
+        self._lock = database.lock(folder)
+        try:
+            self._open(config, folder, fresh)
+        except BaseException as error:
+            self._lock.close()
+            if isinstance(error, OSError | sqlite3.Error):
+                raise InputError(f"{folder}: cannot keep state there: {error}") from None
+            raise
+
+    def _open(self, config: Config, folder: Path, fresh: bool) -> None:
+        if fresh:
+            self.set_aside = database.set_aside(folder)
+        venue = (
+            str(Path(config.venue).resolve()) if config.venue.endswith(".toml") else config.venue
+        )
+        rules = {
+            "venue": venue,
+            **config.model_dump(mode="json", include={"as_of", "symbols", "rules"}),
+        }
+        self._about = {
+            "venue": self.exchange.venue.name,
+            "acceptor": config.acceptor,
+            "rules": rules,
+        }
+        with database.inspect(folder) as db:
+            if db is not None:
+                self._load(db, folder)
+        if db is None:
+            database.create(folder, self._about)
+            self._new_run = True
+        self._db = database.connect(folder, config.sync)
+        if self._new_run:
+            self._db.execute("BEGIN")
+            self._start_run()
+            self._db.execute("COMMIT")
+
+    def _load(self, db: sqlite3.Connection, folder: Path) -> None:
+        about = dict(read_records(db, "about"))
+        for key in ("venue", "acceptor"):
+            if about[key] != self._about[key]:
+                raise InputError(
+                    f"{folder}: the state is of the {key} {about[key]}, not {self._about[key]}. "
+                    "Give another --state, or set it aside with --fresh"
+                )
+        for _ in read_rows(db, "messages"):
+            pass  # reading checks them, and a resend is a bad time to find damage
+        read_market(db, self.exchange)
+        for number, session in read_sessions(db).items():
+            self._numbers[str(session.id)] = number
+            self.sessions.append(session)
+        self._run_length = db.execute("SELECT max(key) FROM journal").fetchone()[0] or 0
+        self._new_run = about["rules"] != self._about["rules"] or not self._run_length
+
+    def messages(self, session: str) -> StoredMessages:
+        if session not in self._messages:
+            number = self._numbers.setdefault(session, max(self._numbers.values(), default=0) + 1)
+            self._messages[session] = StoredMessages(self._db, number)
+        return self._messages[session]
+
+    def session_changed(self, link: Link) -> None:
+        self._changed[link.name] = link
+
+    def record_request(self, time: int, session: str, raw: bytes) -> None:
+        self._entries.append((time, session, len(raw)))
+        self._requests.append(raw)
+
+    def record_command(self, time: int, command: Command) -> None:
+        self._entries.append((time, None, records.command_record(command)))
+
+    def start_new_run(self) -> None:
+        self._new_run = True
+
+    def commit(self) -> None:
+        ledger, notes, db = self.exchange.ledger, self.exchange.notes, self._db
+        if not (
+            self._entries
+            or self._changed
+            or self._new_run
+            or notes.changed
+            or ledger.changed_orders
+        ):
+            return
+        try:
+            db.execute("BEGIN")
+            if ledger.changed_orders:
+                self._write("orders", ledger.changed_orders, records.order_record)
+            if ledger.changed_books:
+                self._write("books", ledger.changed_books, records.book_record)
+            if notes.changed:
+                self._write("notes", notes.changed, lambda value: value)
+            for link in self._changed.values():
+                self._write_session(link)
+            if self._entries or ledger.changed_orders:
+                self._write_journal()
+            if self._new_run or self._run_length > self._limits.stored_run:
+                self._start_run()
+            db.execute("COMMIT")
+        except (sqlite3.Error, DamageError, TypeError) as error:
+            raise StoreError(f"{self.folder}: the state cannot be written: {error}") from None
+        self._changed.clear()
+        super().commit()
+
+    def close(self) -> None:
+        self._db.close()
+        self._lock.close()
+
+    def _write(self, table: str, changed: Mapping[Any, Any], record: Callable[[Any], Any]) -> None:
+        rows = [
+            (key, data := dumps(record(value)), crc32(data))
+            for key, value in changed.items()
+            if value is not None
+        ]
+        self._db.executemany(f"REPLACE INTO {table} VALUES (?, ?, ?)", rows)
+        if len(rows) < len(changed):
+            gone = [(key,) for key, value in changed.items() if value is None]
+            self._db.executemany(f"DELETE FROM {table} WHERE key = ?", gone)
+
+    def _write_session(self, link: Link) -> None:
+        messages = self.messages(link.name)
+        messages.write()
+        next_sent, next_expected = link.numbers
+        record = {
+            "id": tuple(link.id),
+            "version": link.version.name,
+            "next_sent": next_sent,
+            "next_expected": next_expected,
+            "terms": link.participant.terms,
+        }
+        self._db.execute(
+            "REPLACE INTO sessions VALUES (?, ?, ?)", row(messages.session, dumps(record))
+        )
+        messages.keep_latest(next_sent, self._limits.stored_messages)
+
+    def _write_journal(self) -> None:
+        """A row's key counts the entries so far, so the last one is the run's length."""
+        self._run_length += len(self._entries) or 1
+        line = dumps((records.exchange_record(self.exchange), self._entries))
+        data = b"".join((line, b"\n", *self._requests))
+        self._db.execute("INSERT INTO journal VALUES (?, ?, ?)", row(self._run_length, data))
+        self._entries.clear()
+        self._requests.clear()
+
+    def _start_run(self) -> None:
+        for table in database.MARKET_TABLES:
+            self._db.execute(f"DELETE FROM start_{table}")
+            self._db.execute(f"INSERT INTO start_{table} SELECT * FROM {table}")
+        self._db.execute("DELETE FROM journal")
+        self._write("about", self._about, lambda value: value)
+        self._run_length, self._new_run = 0, False
+        self._write_journal()

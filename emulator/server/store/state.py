@@ -1,0 +1,58 @@
+"""What the server asks of a store, and the store that keeps nothing."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from emulator.engine.commands import Command
+from emulator.engine.exchange import Exchange
+from emulator.fix.message_store import MemoryStore, MessageStore
+from emulator.fix.session_id import SessionId
+from emulator.fix.versions import Version
+from emulator.gateway.participant import Terms
+from emulator.server.link import Link
+
+
+class StoreError(Exception):
+    """The state could not be written, so trading must stop."""
+
+
+class StoredSession(NamedTuple):
+    id: SessionId
+    version: Version
+    numbers: tuple[int, int]
+    terms: Terms
+
+
+class StateStore:
+    """By itself it stores nothing, which is `--no-state`."""
+
+    folder: Path | None = None
+
+    def __init__(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        self.sessions: list[StoredSession] = []  # as they were when it was opened
+
+    def messages(self, session: str) -> MessageStore:
+        return MemoryStore()
+
+    def session_changed(self, link: Link) -> None:
+        pass
+
+    def record_request(self, time: int, session: str, raw: bytes) -> None:
+        pass
+
+    def record_command(self, time: int, command: Command) -> None:
+        pass
+
+    def commit(self) -> None:
+        """Store all that has changed, or none of it."""
+        ledger = self.exchange.ledger
+        ledger.changed_orders.clear()
+        ledger.changed_books.clear()
+        self.exchange.notes.changed.clear()
+
+    def start_new_run(self) -> None:
+        """Let go of the past: a replay starts from the state as it now is."""
+
+    def close(self) -> None:
+        pass
