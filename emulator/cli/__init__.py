@@ -1,1 +1,70 @@
-"""The fixemu command."""
+"""The fixemu command. Each subcommand imports what it needs as it runs, so all start fast."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from emulator import __version__
+from emulator.cli import (
+    certify,
+    check,
+    demo,
+    dictionary,
+    diff,
+    explain,
+    load,
+    replay,
+    send,
+    serve,
+    venues,
+)
+from emulator.files.errors import InputError
+
+app = typer.Typer(
+    help="A FIX exchange emulator that behaves as five US venues told the SEC they do.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    serve.serve,
+    send.send,
+    explain.explain,
+    venues.venues,
+    demo.demo,
+    check.check,
+    certify.certify,
+    replay.replay,
+    diff.diff,
+    load.load,
+    dictionary.dictionary,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fixemu {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="fixemu")
+    except InputError as error:
+        print(f"fixemu: {error}", file=sys.stderr)
+        sys.exit(2)

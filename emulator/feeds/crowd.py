@@ -50,7 +50,7 @@ class Crowd:
     def touch_at(self, side: int, price: int) -> Touch:
         """With this side at this price."""
         ticks = self.book.ticks
-        other = ticks.passive(price - side * self._preset.spread * ticks.at(price), -side)
+        other = ticks.passive(price + side * self._preset.spread * ticks.at(price), -side)
         touch = {side: price, -side: max(other, ticks.fine)}
         touch[SELL] = max(touch[SELL], ticks.behind(touch[BUY], SELL))
         return touch

@@ -14,6 +14,15 @@ _TIME: Final = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]:(?:[0-5][0-9]|60)(?:\.[0-9]{1,1
 _COUNT: Final = "[0-9]{1,18}"
 _DECIMAL: Final = r"-?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)"
 
+# Their listed values are not all that they may hold, or are checked elsewhere.
+_OPEN: Final = (
+    tags.MSG_TYPE,
+    tags.TRADING_SESSION_ID,
+    tags.REF_MSG_TYPE,
+    tags.TRADING_SESSION_SUB_ID,
+    tags.DEFAULT_APPL_VER_ID,
+)
+
 _FORMS: Final = {
     "INT": f"-?{_COUNT}",
     **dict.fromkeys(("SEQNUM", "LENGTH", "NUMINGROUP", "TAGNUM", "DAYOFMONTH"), _COUNT),
@@ -36,7 +45,7 @@ def form(field: Field, version: Version) -> str:
 
 def permitted(tag: int, field: Field, version: Version) -> str:
     """What the field may hold: one of its values if it lists them, else anything of its form."""
-    if not field.values or tag in (tags.MSG_TYPE, tags.REF_MSG_TYPE, tags.DEFAULT_APPL_VER_ID):
+    if not field.values or tag in _OPEN:
         return form(field, version)
     one = f"(?:{'|'.join(map(re.escape, field.values))})"
     several = field.type.startswith("MULTIPLE") or tag == tags.EXEC_INST

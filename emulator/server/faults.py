@@ -51,12 +51,16 @@ class Fault(Model):
         default_factory=dict, description="Only messages with these tags"
     )
     probability: float | None = Field(default=None, gt=0, le=1, description="Drawn from the seed")
-    ms: Annotated[Positive, Field(le=3_600_000)] | None = Field(default=None, description="delay, silent")
+    ms: Annotated[Positive, Field(le=3_600_000)] | None = Field(
+        default=None, description="delay, silent"
+    )
     size: Positive | None = Field(default=None, description="split: bytes in each packet")
     next_sent: Positive | None = Field(default=None, description="set_sequence")
     next_expected: Positive | None = Field(default=None, description="set_sequence")
     first: Positive | None = Field(default=None, description="demand_resend: BeginSeqNo")
-    rate: Positive | None = Field(default=None, description="throttle: messages a second of market time")
+    rate: Positive | None = Field(
+        default=None, description="throttle: messages a second of market time"
+    )
     text: Text | None = Field(default=None, description="logout, refuse_logon")
 
     @model_validator(mode="after")

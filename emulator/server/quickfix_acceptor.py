@@ -5,6 +5,7 @@ It is polled from the event loop and starts no thread, so one thread still owns 
 
 import asyncio
 import tempfile
+from functools import cache
 from pathlib import Path
 from typing import Any, Final
 
@@ -14,7 +15,7 @@ from emulator.files.errors import InputError
 from emulator.fix import msg_types, tags
 from emulator.fix.message import Message, Problem, RejectReason
 from emulator.fix.rejects import reject_body
-from emulator.fix.versions import version_of
+from emulator.fix.versions import Version, version_of
 from emulator.fix.wire import to_wire
 from emulator.server.builtin_link import parser_for
 from emulator.server.faults import INCOMING, Fault
@@ -22,7 +23,7 @@ from emulator.server.hub import Hub
 from emulator.server.link import has_wrong_password
 from emulator.server.listening import listen
 from emulator.server.quickfix_link import QuickfixLink, raw_bytes
-from emulator.server.quickfix_setup import sessions_of, write_settings
+from emulator.server.quickfix_setup import dictionary_file, sessions_of, write_settings
 
 _BUSY_POLL: Final = 0.0005
 _IDLE_POLL: Final = 0.02
@@ -121,6 +122,7 @@ class QuickfixAcceptor:
             self.port: int = probe.getsockname()[1]
         self._application = _Application(hub)
         self._acceptor: Any = None
+        self._folder = tempfile.TemporaryDirectory()
         self._poller: asyncio.TimerHandle | None = None
         self._pause = _BUSY_POLL
 
@@ -130,15 +132,15 @@ class QuickfixAcceptor:
         store = None if hub.store.folder is None else hub.store.folder / "quickfix"
         versions = {stored.id: stored.version for stored in hub.store.sessions}
         try:
-            with tempfile.TemporaryDirectory() as folder:
-                path = write_settings(hub.config, self.port, Path(folder), store)
-                settings = quickfix.SessionSettings(str(path))
-                stores = (
-                    quickfix.FileStoreFactory(settings) if store else quickfix.MemoryStoreFactory()
-                )
-                self._acceptor = quickfix.SocketAcceptor(self._application, stores, settings)
+            path = write_settings(hub.config, self.port, Path(self._folder.name), store)
+            settings = quickfix.SessionSettings(str(path))
+            stores = quickfix.FileStoreFactory(settings) if store else quickfix.MemoryStoreFactory()
+            self._acceptor = quickfix.SocketAcceptor(self._application, stores, settings)
+            dictionaries = cache(self._load_dictionaries)
             for session in self._sessions:
-                link = QuickfixLink(hub, session, versions.get(session.id, session.version))
+                link = QuickfixLink(
+                    hub, session, versions.get(session.id, session.version), dictionaries
+                )
                 self._application.links[link.name] = link
             self._poll()
         except (quickfix.ConfigError, quickfix.RuntimeError) as error:
@@ -165,6 +167,12 @@ class QuickfixAcceptor:
             self._settle()
             self._acceptor.stop(True)
             self._acceptor = None
+        self._folder.cleanup()
+
+    def _load_dictionaries(self, version: Version) -> list[Any]:
+        transports = (True, False) if version.appl_ver_id else (False,)
+        files = (dictionary_file(Path(self._folder.name), version, each) for each in transports)
+        return [quickfix.DataDictionary(file) for file in files]
 
     def _poll(self) -> None:
         calls = self._application.calls

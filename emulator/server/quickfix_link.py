@@ -1,5 +1,6 @@
 """A session of the QuickFIX acceptor."""
 
+from collections.abc import Callable
 from typing import Any
 
 import quickfix
@@ -21,13 +22,20 @@ def raw_bytes(message: Any) -> bytes:
 
 
 class QuickfixLink(Link):
-    def __init__(self, hub: Hub, options: SessionConfig, version: Version) -> None:
+    def __init__(
+        self,
+        hub: Hub,
+        options: SessionConfig,
+        version: Version,
+        dictionaries: Callable[[Version], list[Any]],
+    ) -> None:
         super().__init__(options.id, options, hub.config, hub.log)
         self.hub = hub
         self.session: Any = quickfix.Session.lookupSession(
             quickfix.SessionID(*map(from_wire, self.id))
         )
         self.logged_on = False
+        self._dictionaries = dictionaries  # with which QuickFIX finds repeating groups
         self._queue: list[tuple[str, str]] = []
         self.speak(version)
 
@@ -54,7 +62,7 @@ class QuickfixLink(Link):
             # The binding takes text, and sends it as UTF-8.
             body = from_wire(join(((tags.MSG_TYPE, msg_type),)) + body).encode().decode("latin-1")
             text = frame(self.id.begin_string, body).decode()
-            self.session.send(quickfix.Message(text, *self._dictionaries(), False))
+            self.session.send(quickfix.Message(text, *self._dictionaries(self.version), False))
 
     def log_out(self, text: str) -> None:
         if self.logged_on:
@@ -86,12 +94,3 @@ class QuickfixLink(Link):
         if not self._queue:
             self.hub.changed_links.append(self)
         self._queue.append((msg_type, body))
-
-    def _dictionaries(self) -> list[Any]:
-        """With which QuickFIX finds the message's repeating groups."""
-        provider = self.session.getDataDictionaryProvider()
-        found = [provider.getSessionDataDictionary(quickfix.BeginString(self.id.begin_string))]
-        if self.version.appl_ver_id:
-            application = quickfix.ApplVerID(self.version.appl_ver_id)
-            found.append(provider.getApplicationDataDictionary(application))
-        return found

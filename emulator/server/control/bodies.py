@@ -45,7 +45,9 @@ class SymbolChange(Model):
     short_sale_restricted: bool | None = None
     last_sale: Price | None = None
     previous_close: Price | None = None
-    simulated: bool | None = Field(default=None, description="Whether the simulated market runs in it")
+    simulated: bool | None = Field(
+        default=None, description="Whether the simulated market runs in it"
+    )
 
 
 class OrderInstructions(Model):
@@ -53,14 +55,18 @@ class OrderInstructions(Model):
 
     price: Price | None = None
     tif: Annotated[TimeInForce, AnyCase] = "day"
-    expire_time: datetime | None = Field(default=None, description="New York's, unless it has a zone")
+    expire_time: datetime | None = Field(
+        default=None, description="New York's, unless it has a zone"
+    )
     peg: Annotated[Peg, AnyCase] | None = None
     peg_offset: Price = Field(default=0, description="Signed, and added to the price")
     discretion: Price = Field(default=0, description="Beyond the price, for either side")
     hidden: bool = False
     attributable: bool = False
     post_only: bool = False
-    partial_post_only: Whole | None = Field(default=None, description="The percentage to take at the limit")
+    partial_post_only: Whole | None = Field(
+        default=None, description="The percentage to take at the limit"
+    )
     slide: Annotated[Slide, AnyCase] | None = None
     routable: bool | None = None
     iso: bool = False

@@ -103,6 +103,7 @@ def _documented(parameter: inspect.Parameter) -> inspect.Parameter:
     if parameter.name in ("limit", "after"):
         return parameter.replace(annotation=Annotated[kind, Query(ge=0, le=2**53)])
     if parameter.name == "body" and issubclass(kind, BaseModel):
+        kind.model_config["defer_build"] = False  # FastAPI warns about a model that is deferred
         kind.model_rebuild()
         if not any(field.is_required() for field in kind.model_fields.values()):
             return parameter.replace(default=kind())  # so the body may be left out

@@ -14,6 +14,10 @@ _NUMBERS: Final = 2**40
 _NUMBER: Final = re.compile(rb"\x0134=([0-9]+)\x01")
 
 
+def session_of(key: int) -> int:
+    return key // _NUMBERS
+
+
 def split(data: bytes) -> list[Stored]:
     frames = [item for item in Framer(len(data)).feed(data) if isinstance(item, bytes)]
     return [(int(found[1]), frame) for frame in frames if (found := _NUMBER.search(frame))]

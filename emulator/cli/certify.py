@@ -1,0 +1,90 @@
+"""fixemu certify"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from emulator.cli.check import show
+from emulator.cli.options import AsOf, ConfigFile, JUnit, ListenPort, Venue
+from emulator.files.errors import InputError
+
+if TYPE_CHECKING:
+    from emulator.testing.scenarios.loading import Loaded
+
+
+def certify(
+    scripts: Annotated[
+        list[Path] | None,
+        Argument(
+            metavar="[SCRIPT...]",
+            help="Your own scripts. They run before the packaged ones' last checks.",
+        ),
+    ] = None,
+    only: Annotated[
+        bool, Option("--only", help="Run your scripts alone, without the packaged ones.")
+    ] = False,
+    venue: Venue = None,
+    as_of: AsOf = None,
+    config: ConfigFile = None,
+    port: ListenPort = None,
+    timeout: Annotated[
+        float, Option(min=0.1, help="Seconds to wait for each thing that is asked of the client.")
+    ] = 60,
+    strict: Annotated[bool, Option("--strict", help="Exit 1 if a step is skipped, too.")] = False,
+    junit: JUnit = None,
+    html: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the results here as one page.")
+    ] = None,
+) -> None:
+    """Wait for your client, provoke it, and judge what it does. It never waits for a key."""
+    from emulator.server.listening import authority
+    from emulator.testing.certification.certifier import Certifier
+    from emulator.testing.certification.html_report import to_html
+    from emulator.testing.embedded import Emulator
+    from emulator.testing.junit import summary, write_junit, write_report
+
+    steps = _steps(scripts or [], only)
+    settings: dict[str, Any] = {"clock": "real", "acceptor": "builtin", "port": _port(port, config)}
+    with Emulator(venue, as_of, config=config, log_level="warning", **settings) as emulator:
+        status = emulator.status()
+        print(f"ready fix={authority(emulator.host, emulator.port)}", flush=True)
+        certifier = Certifier(emulator, timeout, lambda text: print(f">>> {text}", flush=True))
+        results = []
+        for loaded in steps:
+            if (
+                Path(loaded.scenario.venue or status["venue"]).stem.lower()
+                == status["venue"].lower()
+            ):
+                results.append(certifier.run(loaded))
+                show(results[-1])
+        title = f"Certification of {certifier.witness.session or 'no client'} on {status['title']}"
+    print(summary(results))
+    if junit is not None:
+        write_junit(junit, "fixemu certify", results)
+    if html is not None:
+        write_report(html, to_html(title, results))
+    verdicts = {result.verdict for result in results}
+    raise Exit(
+        int("failed" in verdicts or "passed" not in verdicts or (strict and "skipped" in verdicts))
+    )
+
+
+def _port(port: int | None, config: Path | None) -> int:
+    from emulator.server.config_files import load_config
+
+    return load_config(config, {}, "").port if port is None else port
+
+
+def _steps(scripts: list[Path], only: bool) -> list["Loaded"]:
+    from emulator.testing.certification.certifier import SCRIPTS, check_script
+    from emulator.testing.scenarios.loading import load_scenarios
+
+    if only and not scripts:
+        raise InputError("--only needs a script of yours to run")
+    own = load_scenarios(scripts)
+    for loaded in own:
+        check_script(loaded)
+    packaged = [] if only else load_scenarios([SCRIPTS])
+    last = [loaded for loaded in packaged if loaded.path == packaged[-1].path]
+    return [*packaged[: len(packaged) - len(last)], *own, *last]

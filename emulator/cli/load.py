@@ -1,0 +1,77 @@
+"""fixemu load"""
+
+import time
+from itertools import islice
+from typing import Annotated, Literal
+
+from typer import Option
+
+from emulator.cli.options import Host, Port, Target
+from emulator.files.errors import InputError
+
+
+def load(
+    count: Annotated[
+        int, Option(min=1, max=100_000_000, help="Messages to send, over all sessions.")
+    ] = 40_000,
+    seconds: Annotated[
+        float, Option(min=0.1, max=86_400, help="Stop after this long, whatever is left.")
+    ] = 30,
+    shape: Annotated[
+        Literal["crossing", "resting", "amending", "quoting"],
+        Option(
+            help="Orders that mostly trade, orders that rest, replaces and cancels, or mass quotes."
+        ),
+    ] = "crossing",
+    sessions: Annotated[
+        int, Option(min=1, max=900, help="They log on as LOAD1, LOAD2 and so on.")
+    ] = 1,
+    symbols: Annotated[int, Option(min=1, max=9999, help="How many to spread the load over.")] = 8,
+    round_trips: Annotated[
+        int, Option(min=0, max=1_000_000, help="Requests then sent one at a time, for latency.")
+    ] = 2000,
+    seed: Annotated[int, Option(help="Fixes the load.")] = 1,
+    host: Host = "127.0.0.1",
+    port: Port = 9878,
+    target: Target = "FIXEMU",
+    remote: Annotated[
+        bool, Option("--remote", help="Confirms that a host off loopback is your own emulator.")
+    ] = False,
+) -> None:
+    """Load your own emulator over FIX 4.2, and report its rate and latency."""
+    from contextlib import ExitStack
+
+    from emulator.server.listening import is_loopback
+    from emulator.testing.load import Line, ping_pong, pipeline
+    from emulator.testing.load_shapes import SHAPES
+
+    if not is_loopback(host) and not remote:
+        raise InputError(f"{host} is not loopback. If the emulator there is your own, add --remote")
+    run, deadline = f"{time.time_ns() // 10**6:x}", time.monotonic() + seconds
+    with ExitStack() as stack:
+        flows = {}
+        for number in range(sessions):
+            line = Line((host, port), f"LOAD{number + 1}", target)
+            stack.callback(line.socket.close)
+            share = count // sessions + (number < count % sessions)
+            flows[line] = islice(SHAPES[shape](f"{run}-", symbols, seed + number), share)
+        piped = pipeline(dict(flows), seconds * (0.8 if round_trips else 1))
+        print(
+            f"pipelined: {piped.messages:,} messages in {piped.seconds:.2f} s, "
+            f"{piped.rate:,.0f} a second; "
+            f"{piped.reports:,} execution reports, {piped.refused:,} refused"
+        )
+        if round_trips:
+            single = SHAPES["quoting" if shape == "quoting" else "resting"](
+                f"{run}+", symbols, seed
+            )
+            line = Line((host, port), "LOAD0", target)  # on which no fill of the load can arrive
+            stack.callback(line.socket.close)
+            timed = ping_pong(line, islice(single, round_trips), deadline - time.monotonic())
+            percentiles = ", ".join(
+                f"p{p:g} {timed.percentile(p):,.0f}" for p in (50, 90, 99, 99.9)
+            )
+            print(
+                f"one at a time: {timed.messages:,} round trips, "
+                f"in microseconds {percentiles}, max {timed.percentile(100):,.0f}"
+            )

@@ -1,0 +1,59 @@
+"""Options that several commands share."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import BadParameter, Option
+
+
+def parse_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise BadParameter(f"{text!r} is not a date as YYYY-MM-DD") from None
+
+
+Venue = Annotated[
+    str | None,
+    Option(
+        "--venue",
+        metavar="NAME|FILE.toml",
+        help="psx (the default), bx, bzx, bx-options, miax, or your own profile.",
+    ),
+]
+AsOf = Annotated[
+    date | None,
+    Option(
+        "--as-of",
+        parser=parse_date,
+        metavar="YYYY-MM-DD",
+        help="The rules of that day. The default is the newest.",
+    ),
+]
+ConfigFile = Annotated[
+    Path | None,
+    Option(
+        "--config", metavar="FILE", help="TOML, or a QuickFIX acceptor's .cfg. Flags outrank it."
+    ),
+]
+AcceptorName = Annotated[
+    Literal["builtin", "quickfix"] | None, Option("--acceptor", help="builtin by default.")
+]
+JUnit = Annotated[Path | None, Option("--junit", metavar="FILE", help="Write JUnit XML here.")]
+Host = Annotated[str, Option(help="Where the emulator is.")]
+Port = Annotated[int, Option(min=1, max=65535, help="Its FIX port.")]
+ListenPort = Annotated[
+    int | None,
+    Option("--port", min=0, max=65535, help="For FIX: 9878 by default, and 0 picks a free one."),
+]
+Target = Annotated[str, Option(help="TargetCompID.")]
+
+Symbol = Annotated[
+    str | None, Option(help="For a file that does not name its symbol, or to pick one.")
+]
+DayFirst = Annotated[
+    bool | None, Option("--day-first/--month-first", help="For dates such as 01/02/2018.")
+]
+Lot = Annotated[int, Option(min=1, help="Shares in one unit of a quote's size.")]
+Encoding = Annotated[str | None, Option(help="For a file in a Windows code page, such as cp1252.")]

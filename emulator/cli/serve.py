@@ -1,0 +1,82 @@
+"""fixemu serve"""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Exit, Option
+
+from emulator.cli.options import AcceptorName, AsOf, ConfigFile, ListenPort, Venue
+from emulator.feeds.presets import PresetName
+from emulator.files.errors import InputError
+
+
+def serve(
+    venue: Venue = None,
+    as_of: AsOf = None,
+    config: ConfigFile = None,
+    host: Annotated[
+        str | None, Option(help="The address to listen on: 127.0.0.1 by default.")
+    ] = None,
+    port: ListenPort = None,
+    control_port: Annotated[
+        int | None,
+        Option(min=0, max=65535, help="For the control API and the console: 9879 by default."),
+    ] = None,
+    state: Annotated[
+        Path | None, Option(metavar="DIR", help="Where state is kept: .fixemu/VENUE by default.")
+    ] = None,
+    no_state: Annotated[bool, Option("--no-state", help="Store nothing.")] = False,
+    fresh: Annotated[
+        bool, Option("--fresh", help="Set the stored state aside and start empty.")
+    ] = False,
+    market: Annotated[
+        Literal["sim", "quiet"] | None,
+        Option(help="sim by default. With quiet, nothing moves unless told to."),
+    ] = None,
+    preset: Annotated[PresetName | None, Option(help="The simulated market's mood.")] = None,
+    seed: Annotated[
+        int | None, Option(help="Fixes the simulated market and random faults.")
+    ] = None,
+    clock: Annotated[
+        Literal["real", "manual"] | None, Option(help="The market's clock: real by default.")
+    ] = None,
+    acceptor: AcceptorName = None,
+    message_log: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Keep each session's messages here, in QuickFIX's layout."),
+    ] = None,
+    log_level: Annotated[
+        Literal["debug", "info", "warning", "error"],
+        Option(help="debug adds a line for every order event."),
+    ] = "info",
+    log_format: Annotated[
+        Literal["text", "json"], Option(help="Of the log on standard error.")
+    ] = "text",
+) -> None:
+    """Run the emulator."""
+    from emulator.server.config_files import load_config
+    from emulator.server.logs import make_log
+    from emulator.server.process import run
+
+    if no_state and (state or fresh):
+        raise InputError("--no-state cannot go with --state or --fresh")
+    flags: dict[str, Any] = {
+        "venue": venue,
+        "as_of": as_of,
+        "host": host,
+        "port": port,
+        "control_port": control_port,
+        "control_token": os.environ.get("FIXEMU_TOKEN") or None,
+        "state": False if no_state else state,
+        "market": market,
+        "preset": preset,
+        "seed": seed,
+        "clock": clock,
+        "acceptor": acceptor,
+        "message_log": message_log,
+    }
+    settings = load_config(
+        config, {k: v for k, v in flags.items() if v is not None}, "the command line"
+    )
+    raise Exit(run(settings, make_log(log_level, log_format), log_level == "debug", fresh))

@@ -1,0 +1,66 @@
+"""Checks the arguments of Python calls as the control API checks its bodies."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, TypedDict, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from emulator.engine.book import Phase
+from emulator.engine.instructions import Peg, SelfTrade, Slide, TimeInForce
+from emulator.engine.reasons import CommandError
+
+M = TypeVar("M", bound=BaseModel)
+
+Dollars = str | Decimal | int  # never a float
+
+
+class OrderOptions(TypedDict, total=False):
+    tif: TimeInForce
+    expire_time: datetime | str
+    peg: Peg
+    peg_offset: Dollars
+    discretion: Dollars
+    hidden: bool
+    attributable: bool
+    post_only: bool
+    partial_post_only: int
+    slide: Slide
+    routable: bool
+    iso: bool
+    max_floor: int
+    min_qty: int
+    stop_price: Dollars
+    self_trade: SelfTrade
+    customer: bool
+    account: str
+
+
+class SymbolChange(TypedDict, total=False):
+    phase: Phase
+    short_sale_restricted: bool
+    last_sale: Dollars | None
+    previous_close: Dollars | None
+    simulated: bool
+
+
+class FaultOptions(TypedDict, total=False):
+    count: int
+    match: dict[int, str]
+    probability: float
+    ms: int
+    size: int
+    next_sent: int
+    next_expected: int
+    first: int
+    rate: int
+    text: str
+
+
+def checked(model: type[M], **values: Any) -> M:
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        field = ".".join(map(str, first["loc"])) or "kind"
+        raise CommandError(field, first["msg"].removeprefix("Value error, ")) from None

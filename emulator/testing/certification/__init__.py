@@ -1,0 +1,1 @@
+"""Certification: provokes a firm's own client, and judges what it does."""

@@ -1,0 +1,97 @@
+"""Watches what passes between the emulator and the client under test."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Final, TypeVar
+
+from emulator.fix import tags
+from emulator.fix.framing import Framer
+from emulator.fix.wire import SOH
+from emulator.server.control.session_control import SessionView
+from emulator.testing.embedded import Emulator
+
+T = TypeVar("T")
+
+_POLL: Final = 0.005
+
+
+class FailedError(Exception):
+    """The client did something wrong."""
+
+    def __init__(self, why: str, evidence: list["Seen"] | None = None) -> None:
+        self.why = why
+        self.evidence = evidence or []
+
+
+class UnobservedError(Exception):
+    """What the step needs did not happen, so it says nothing about the client."""
+
+
+@dataclass(eq=False)
+class Seen:
+    from_client: bool
+    fields: dict[int, str]
+    text: str
+
+    @property
+    def type(self) -> str:
+        return self.fields.get(tags.MSG_TYPE, "")
+
+    @property
+    def number(self) -> int:
+        text = self.fields.get(tags.MSG_SEQ_NUM, "")
+        return int(text) if text.isascii() and text.isdigit() else 0
+
+    @property
+    def resent(self) -> bool:
+        return self.fields.get(tags.POSS_DUP_FLAG) == "Y"
+
+    @property
+    def intact(self) -> bool:
+        """Whether its length and checksum are right. A fault may have spoiled them."""
+        raw = self.text.replace("|", SOH).encode()
+        return not self.text.isascii() or Framer().feed(raw) == [raw]
+
+    def __str__(self) -> str:
+        return f"{'client' if self.from_client else 'fixemu'}: {self.text}"
+
+
+class Witness:
+    def __init__(self, emulator: Emulator, timeout: float) -> None:
+        self.emulator = emulator
+        self.timeout = timeout
+        self.session = ""  # the first to log on
+        self.seen: list[Seen] = []
+        self._read = 0
+
+    def view(self) -> SessionView | None:
+        sessions = self.emulator.sessions()
+        self.session = self.session or next((s["session"] for s in sessions if s["connected"]), "")
+        return next((s for s in sessions if s["session"] == self.session), None)
+
+    @property
+    def connected(self) -> bool:
+        view = self.view()
+        return view is not None and view["connected"]
+
+    def now(self) -> int:
+        """A position in `seen`, after all that has happened."""
+        if self.view() is not None:
+            for message in self.emulator.messages(self.session, self._read, 2000):
+                fields = {field["tag"]: field["value"] for field in reversed(message["fields"])}
+                self.seen.append(Seen(message["direction"] == "in", fields, message["text"]))
+                self._read = message["number"]
+        return len(self.seen)
+
+    def sent(self, since: int, *types: str, by_client: bool = True) -> list[Seen]:
+        """Messages of these types, or of any, from this position on."""
+        later = self.seen[since : self.now()]
+        return [m for m in later if m.from_client == by_client and (not types or m.type in types)]
+
+    def wait(self, condition: Callable[[], T], seconds: float | None = None) -> T:
+        """The condition's first true value, or its last false one."""
+        deadline = time.monotonic() + (self.timeout if seconds is None else seconds)
+        while not (result := condition()) and time.monotonic() < deadline:
+            time.sleep(_POLL)
+        return result

@@ -1,0 +1,202 @@
+"""A small FIX client, for playing the other side."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from itertools import count
+from typing import Self, Unpack
+
+from emulator.fix import msg_types, tags
+from emulator.fix.composing import Values, compose
+from emulator.fix.message import Message
+from emulator.fix.session_id import SessionId
+from emulator.fix.timestamps import format_timestamp
+from emulator.fix.versions import parse_version
+from emulator.fix.wire import join, to_wire
+from emulator.server.control.bodies import OrderInstructions, Side
+from emulator.testing.arguments import Dollars, OrderOptions, checked
+from emulator.testing.initiator import FixDisconnectedError, FixTimeoutError, Initiator
+from emulator.testing.order_fields import Fields, order_fields
+from emulator.venues.profile import Dialect
+
+Tags = Mapping[int, object]
+
+_NAMING = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
+
+
+class FixClient:
+    """Every wait ends when its condition holds, or with FixTimeoutError after `timeout` seconds."""
+
+    def __init__(
+        self,
+        host: str,
+        port: int,
+        sender: str = "CLIENT",
+        target: str = "FIXEMU",
+        *,
+        version: str = "FIX.4.4",
+        password: str | None = None,
+        heartbeat: int = 0,
+        timeout: float = 10,
+        dialect: Dialect = "nasdaq",
+    ) -> None:
+        self.timeout = timeout
+        self._version = parse_version(version)
+        self._password = password and to_wire(password)
+        self._heartbeat = heartbeat
+        self._dialect = dialect
+        id = SessionId(self._version.begin_string, to_wire(sender), to_wire(target))
+        self._initiator = Initiator((host, port), id, self._version)
+        self._orders: dict[str, Fields] = {}
+        # Unlike any that an earlier client of this session has used.
+        self._names = (f"{time.time_ns() // 1000:x}-{number}" for number in count(1))
+
+    def __enter__(self) -> Self:
+        return self if self.connected else self.logon()
+
+    def __exit__(self, *exception: object) -> None:
+        try:
+            self.logout()
+        except (FixDisconnectedError, FixTimeoutError):
+            self.disconnect()
+
+    @property
+    def connected(self) -> bool:
+        return self._initiator.connected
+
+    def logon(self, reset: bool = True) -> Self:
+        """Without `reset`, the sequence numbers go on, and what was missed is asked for."""
+        self._initiator.log_on(
+            self._heartbeat, reset, [(tags.PASSWORD, self._password)], self.timeout
+        )
+        return self
+
+    def logout(self) -> None:
+        self._initiator.log_out(self.timeout)
+
+    def disconnect(self) -> None:
+        """Close the socket without a Logout."""
+        self._initiator.close()
+
+    def send(self, msg_type: str, fields: Tags | Iterable[tuple[int, object]] = ()) -> None:
+        """Send these body fields as they are. Pairs may repeat a tag, for groups."""
+        pairs = fields.items() if isinstance(fields, Mapping) else fields
+        self._initiator.send(msg_type, join(pairs), self.timeout)
+
+    def order(
+        self,
+        side: Side,
+        qty: int,
+        symbol: str,
+        price: Dollars | None = None,
+        *,
+        cl_ord_id: str | None = None,
+        tags: Tags | None = None,
+        **options: Unpack[OrderOptions],
+    ) -> str:
+        """Send an order, and return its ClOrdID. With no price and no peg it is a market order."""
+        order = checked(OrderInstructions, price=price, **options)
+        return self.place(side, qty, symbol, order, cl_ord_id, tags or {})
+
+    def place(
+        self,
+        side: Side,
+        qty: int | str,
+        symbol: str,
+        order: OrderInstructions,
+        cl_ord_id: str | None,
+        extra: Tags,
+        replaces: str | None = None,
+    ) -> str:
+        """`order`, for callers that have checked the instructions themselves."""
+        fields = {
+            tags.SYMBOL: to_wire(symbol),
+            tags.ORDER_QTY: qty,
+            **order_fields(side, order, self._dialect),
+        }
+        kind = msg_types.ORDER_CANCEL_REPLACE_REQUEST if replaces else msg_types.NEW_ORDER_SINGLE
+        return self._request(kind, fields, cl_ord_id, replaces, extra)
+
+    def replace(
+        self,
+        orig_cl_ord_id: str,
+        qty: int | None = None,
+        price: Dollars | None = None,
+        *,
+        tags: Tags | None = None,
+    ) -> str:
+        """Change an order's total quantity or price, and keep the rest. Returns the new ClOrdID."""
+        changes = _changes(qty, price)
+        fields = {**self._known(orig_cl_ord_id), **changes}
+        return self._request(
+            msg_types.ORDER_CANCEL_REPLACE_REQUEST, fields, None, orig_cl_ord_id, tags or {}
+        )
+
+    def cancel(self, orig_cl_ord_id: str, tags: Tags | None = None) -> str:
+        """For an order that this client did not send, `tags` gives its symbol, side and size."""
+        known = self._orders.get(orig_cl_ord_id, {}) if tags else self._known(orig_cl_ord_id)
+        fields = {tag: known.get(tag) for tag in _NAMING}
+        return self._request(
+            msg_types.ORDER_CANCEL_REQUEST, fields, None, orig_cl_ord_id, tags or {}
+        )
+
+    def request(self, msg_type: str, values: Values) -> None:
+        """Send the fields that this version's message has, in the standard's order."""
+        body = compose(self._initiator.session.parser.dictionary, msg_type, values)
+        self._initiator.send(msg_type, body, self.timeout)
+
+    def expect(self, match: Tags | Callable[[Message], object] | None = None) -> Message:
+        """Take the first application message or Reject with these values. Others stay queued."""
+        wanted = (
+            {tag: str(value) for tag, value in match.items()} if isinstance(match, Mapping) else {}
+        )
+        fits = match if callable(match) else lambda m: wanted.items() <= m.fields.items()
+        inbox = self._initiator.inbox
+        what = "a message" + (
+            f" with {join(wanted.items())}".replace("\x01", " ").rstrip() if wanted else ""
+        )
+        self._initiator.wait(lambda: any(map(fits, inbox)), what, self.timeout)
+        message = next(filter(fits, inbox))
+        inbox.remove(message)
+        return message
+
+    def sync(self) -> list[Message]:
+        """Wait until all that the emulator has sent so far has arrived, and take it."""
+        self._initiator.catch_up(self.timeout)
+        messages = list(self._initiator.inbox)
+        self._initiator.inbox.clear()
+        return messages
+
+    def _known(self, cl_ord_id: str) -> Fields:
+        if cl_ord_id not in self._orders:
+            raise KeyError(
+                f"this client has sent no order {cl_ord_id!r}; use send() to name any other"
+            )
+        return self._orders[cl_ord_id]
+
+    def _request(
+        self, msg_type: str, fields: Fields, name: str | None, replaces: str | None, extra: Tags
+    ) -> str:
+        name = name or next(self._names)
+        fields = {**fields, **{tag: None if v is None else str(v) for tag, v in extra.items()}}
+        self._orders[name] = fields
+        values: Fields = {
+            tags.CL_ORD_ID: to_wire(name),
+            tags.ORIG_CL_ORD_ID: replaces and to_wire(replaces),
+            **fields,
+        }
+        layout = self._initiator.session.parser.dictionary.layout(msg_type)
+        assert layout is not None
+        needed = {
+            tags.HANDL_INST: "1",
+            tags.TRANSACT_TIME: format_timestamp(time.time_ns()),
+            tags.CXL_TYPE: "F",
+        }
+        self.send(msg_type, {**{t: v for t, v in needed.items() if t in layout.required}, **values})
+        return name
+
+
+def _changes(qty: int | None, price: Dollars | None) -> Fields:
+    if isinstance(price, float):
+        raise TypeError('write a price as a decimal string, such as "10.05", so that it is exact')
+    changes: Fields = {tags.ORDER_QTY: qty, tags.PRICE: None if price is None else str(price)}
+    return {tag: value for tag, value in changes.items() if value is not None}

@@ -1,0 +1,50 @@
+"""Results as JUnit XML."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Final, Literal
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from emulator.files.errors import InputError
+
+_NOT_XML: Final = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass
+class Result:
+    name: str
+    group: str
+    verdict: Literal["passed", "failed", "skipped"] = "passed"
+    why: str = ""
+    evidence: list[str] = field(default_factory=list)
+    seconds: float = 0
+
+
+def summary(results: Sequence[Result]) -> str:
+    counts = {v: sum(r.verdict == v for r in results) for v in ("passed", "failed", "skipped")}
+    return ", ".join(f"{n} {verdict}" for verdict, n in counts.items() if n or verdict != "skipped")
+
+
+def write_report(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, "utf-8", "replace")
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def write_junit(path: Path, suite_name: str, results: Sequence[Result]) -> None:
+    root = Element("testsuites")
+    suite = SubElement(root, "testsuite", name=suite_name, tests=str(len(results)), errors="0")
+    suite.set("failures", str(sum(result.verdict == "failed" for result in results)))
+    suite.set("skipped", str(sum(result.verdict == "skipped" for result in results)))
+    for result in results:
+        case = SubElement(suite, "testcase", classname=result.group, name=result.name)
+        case.set("time", f"{result.seconds:.3f}")
+        if result.verdict != "passed":
+            tag = "failure" if result.verdict == "failed" else "skipped"
+            SubElement(case, tag, message=result.why).text = "\n".join(result.evidence)
+    indent(root)
+    text = _NOT_XML.sub("\ufffd", tostring(root, encoding="unicode"))
+    write_report(path, f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n')

@@ -1,0 +1,71 @@
+"""Writes an order's instructions as FIX fields, in a venue's dialect."""
+
+from emulator.engine.instructions import Instructions
+from emulator.engine.prices import format_price
+from emulator.fix import tags
+from emulator.fix.timestamps import format_timestamp
+from emulator.gateway import codes, venue_tags
+from emulator.server.control.bodies import OrderInstructions, Side, sign
+from emulator.venues.profile import Dialect
+
+Fields = dict[int, str | int | None]
+
+_ANY_ROUTE = "SCAN"
+
+
+def order_fields(side: Side, order: OrderInstructions, dialect: Dialect) -> Fields:
+    """What a venue does not offer is written all the same, so that the venue can refuse it."""
+    instructions = order.instructions(side)
+    until = instructions.expire_time
+    fields: Fields = {
+        tags.ACCOUNT: order.account,
+        tags.SIDE: codes.side_code(sign(side), instructions),
+        tags.ORD_TYPE: codes.ord_type_code(instructions),
+        tags.PRICE: _price(order.price),
+        tags.STOP_PX: _price(order.stop_price),
+        tags.TIME_IN_FORCE: codes.code_of(codes.TIMES_IN_FORCE, order.tif),
+        tags.EXPIRE_TIME: None if until is None else format_timestamp(until),
+        tags.EXEC_INST: " ".join(_exec_inst(instructions)) or None,
+        tags.PEG_OFFSET_VALUE: _price(order.peg_offset or None),
+        tags.DISCRETION_INST: "0" if order.discretion else None,
+        tags.DISCRETION_OFFSET_VALUE: _price(sign(side) * order.discretion or None),
+        tags.DISPLAY_METHOD: codes.UNDISCLOSED if order.hidden else None,
+        tags.MAX_FLOOR: order.max_floor or None,
+        tags.MIN_QTY: order.min_qty or None,
+        tags.CUSTOMER_OR_FIRM: "0" if order.customer else None,
+    }
+    if order.self_trade:
+        fields[venue_tags.SELF_TRADE_PREVENTION] = codes.code_of(codes.SELF_TRADE, order.self_trade)
+    if order.attributable:
+        fields[venue_tags.NASDAQ_DISPLAY] = codes.code_of(
+            codes.NASDAQ_DISPLAY, {"attributable": True}
+        )
+    if order.slide:
+        meaning = {} if order.slide == "slide" else {"slide": order.slide}
+        fields[venue_tags.BATS_DISPLAY] = codes.code_of(codes.BATS_DISPLAY, meaning)
+    if order.partial_post_only is not None:
+        fields[venue_tags.BATS_ROUTING] = codes.code_of(
+            codes.BATS_ROUTING, {"partial_post_only": 0}
+        )
+        fields[venue_tags.BATS_MAX_REMOVE_PERCENT] = order.partial_post_only
+    elif order.routable and dialect == "nasdaq":
+        fields[tags.EXEC_BROKER] = _ANY_ROUTE
+    elif order.routable or (order.routable is False and dialect == "bats"):
+        fields[venue_tags.BATS_ROUTING] = codes.code_of(
+            codes.BATS_ROUTING, {"routable": True} if order.routable else {}
+        )
+    return fields
+
+
+def _exec_inst(instructions: Instructions) -> list[str]:
+    peg = instructions.peg
+    pegs = {**codes.PEGS, codes.MARKET_MAKER_PEG: "market_maker"}
+    return [
+        *([codes.code_of(pegs, peg)] if peg else []),
+        *([codes.POST_ONLY] if instructions.post_only else []),
+        *([codes.ISO] if instructions.iso else []),
+    ]
+
+
+def _price(price: int | None) -> str | None:
+    return None if price is None else format_price(price)

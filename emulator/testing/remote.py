@@ -1,0 +1,54 @@
+"""The control API of an emulator that is running in another process."""
+
+import json
+import os
+from collections.abc import Sequence
+from http.client import HTTPConnection, HTTPException
+from typing import Any, Final
+from urllib.parse import urlsplit
+
+from emulator.files.errors import InputError
+
+DEFAULT_URL: Final = "http://127.0.0.1:9879"
+TOKEN_VARIABLE: Final = "FIXEMU_TOKEN"
+
+
+class Remote:
+    def __init__(self, url: str) -> None:
+        try:
+            parts = urlsplit(url if "//" in url else f"http://{url}")
+            self.host, self._port = parts.hostname or "", parts.port or 80
+            if parts.scheme != "http" or not self.host:
+                raise ValueError(url)
+        except ValueError:
+            raise InputError(f"{url!r} is not a control URL such as {DEFAULT_URL}") from None
+        self._url = url
+
+    @property
+    def port(self) -> int:
+        """The FIX port."""
+        return int(self.call("GET", "/api/status")["fix_port"])
+
+    def play_lobster(self, symbol: str, rows: Sequence[Sequence[int]]) -> dict[str, int]:
+        return dict(self.call("POST", "/api/replay/lobster", {"symbol": symbol, "rows": rows}))
+
+    def play_quotes(self, rows: Sequence[Sequence[str | int | None]]) -> dict[str, int]:
+        return dict(self.call("POST", "/api/replay/quotes", {"rows": rows}))
+
+    def call(self, method: str, path: str, body: object = None) -> Any:
+        token = os.environ.get(TOKEN_VARIABLE)
+        headers = {"Authorization": f"Bearer {token}".encode()} if token else {}
+        connection = HTTPConnection(self.host, self._port, timeout=120)
+        try:
+            connection.request(
+                method, path, None if body is None else json.dumps(body).encode(), headers
+            )
+            response = connection.getresponse()
+            answer = json.loads(response.read())
+        except (OSError, HTTPException, ValueError) as error:
+            raise InputError(f"no emulator answers at {self._url}: {error}") from None
+        finally:
+            connection.close()
+        if response.status >= 400:
+            raise InputError(str(answer.get("error", answer)))
+        return answer

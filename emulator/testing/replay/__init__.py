@@ -1,0 +1,1 @@
+"""Replays of real files and stored runs, and what a change of rules does to them."""

@@ -1,0 +1,166 @@
+"""One flow under two sets of rules: the orders whose outcome differs, and the rule responsible."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from heapq import merge
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from emulator.feeds.detect import detect
+from emulator.feeds.tally import Tally
+from emulator.files.errors import InputError
+from emulator.fix import tags
+from emulator.fix.message import Message
+from emulator.fix.wire import from_wire
+from emulator.testing.outcomes import Outcome, read_outcome
+from emulator.testing.replay.flow import QuoteItem, Reading, Sender, read_flow
+from emulator.testing.replay.offline import offline
+from emulator.testing.replay.player import Pace, Player
+from emulator.testing.scenarios.model import Scenario
+from emulator.testing.scenarios.running import staged
+from emulator.venues.loader import load_profile
+from emulator.venues.profile import Profile
+
+
+class Rules(NamedTuple):
+    venue: str
+    as_of: date | None
+
+    def __str__(self) -> str:
+        return (
+            f"{Path(self.venue).stem} as of {self.as_of}" if self.as_of else Path(self.venue).stem
+        )
+
+
+class Difference(NamedTuple):
+    order: str
+    symbol: str
+    first: str
+    second: str
+    rule: str
+    filing: str
+    why: str
+
+
+@dataclass
+class Run:
+    """Each order's reports, in the order that the orders first appeared."""
+
+    orders: dict[str, list[Outcome]] = field(default_factory=dict)
+    symbols: dict[str, str] = field(default_factory=dict)
+    _first_names: dict[str, str] = field(default_factory=dict)
+
+    def add(self, name: str, outcome: Outcome) -> None:
+        self.orders.setdefault(name, []).append(outcome)
+        if outcome.message is not None and tags.SYMBOL in outcome.message:
+            self.symbols[name] = from_wire(outcome.message[tags.SYMBOL])
+        outcome.message = None  # a long log's reports would fill the memory
+
+    def add_reply(self, sender: Sender, message: Message) -> None:
+        """An order is known by its first ClOrdID, whatever replaces it has had."""
+        outcome, prefix = read_outcome(message), f"{from_wire(sender.comp_id)}/"
+        name = prefix + (outcome.name or f"message {message.get(tags.REF_SEQ_NUM) or ''}".strip())
+        if tags.ORIG_CL_ORD_ID in message:
+            earlier = prefix + from_wire(message[tags.ORIG_CL_ORD_ID])
+            self._first_names[name] = self._first_names.get(earlier, earlier)
+        self.add(self._first_names.get(name, name), outcome)
+
+
+def run_log(
+    path: Path, quotes: Path | None, reading: Reading, rules: Rules, tallies: dict[Path, Tally]
+) -> Run:
+    if detect(path) != "fix":
+        raise InputError(f"{path}: the flow must be a FIX log or a scenario")
+    run = Run()
+    tallies.update({file: Tally() for file in (quotes, path) if file})
+    items = merge(
+        *(read_flow(file, tally, reading) for file, tally in tallies.items()),
+        key=lambda item: item.time,
+    )
+    with offline(*rules, iter(items), run.add_reply) as (_, player, flow):
+        player.play(flow, Pace(None), lambda: None)
+        tallies[quotes or path].skipped.update(player.skipped)
+    return run
+
+
+def run_scenario(
+    scenario: Scenario,
+    quotes: Path | None,
+    reading: Reading,
+    rules: Rules,
+    tallies: dict[Path, Tally],
+) -> Run:
+    """A scenario has no times, so quotes from a file are all played before its first step."""
+    run = Run()
+    with staged(scenario, *rules) as stage:
+        if quotes is not None:
+            tallies[quotes] = Tally()
+            items = (
+                item
+                for item in read_flow(quotes, tallies[quotes], reading)
+                if isinstance(item, QuoteItem)
+            )
+            Player(stage.emulator, run.add_reply).play(items, Pace(None), lambda: None)
+        for number, step in enumerate(scenario.steps, 1):
+            played = stage.play(step)
+            if played.refusal:
+                run.add(
+                    f"step {number} ({step.action[0]})",
+                    Outcome("rejected", text=f"REFUSED: {played.refusal}"),
+                )
+            for outcome in played.outcomes:
+                run.add(outcome.name, outcome)
+    return run
+
+
+def differences(runs: tuple[Run, Run], rules: tuple[Rules, Rules]) -> list[Difference]:
+    profiles = [load_profile(*each) for each in rules]
+    found: list[Difference] = []
+    for name in dict.fromkeys([*runs[0].orders, *runs[1].orders]):
+        first, second = (run.orders.get(name, []) for run in runs)
+        pair = next((p for p in zip_longest(first, second) if str(p[0]) != str(p[1])), None)
+        if pair is None:
+            continue
+        # The side that gives a reason is the side on which a rule stepped in.
+        reasoned = [outcome for outcome in reversed(pair) if outcome is not None and outcome.rule]
+        cause = next((o for o in reasoned if o.reason != "NO_LIQUIDITY"), None)
+        rule = cause.rule or "" if cause else ""
+        symbol = runs[0].symbols.get(name) or runs[1].symbols.get(name, "")
+        told = (_tell(first, name), _tell(second, name))
+        found.append(
+            Difference(
+                name, symbol, *told, rule, _filing(profiles, rule), cause.text if cause else ""
+            )
+        )
+    return [each if each.rule else _knock_on(each, found) for each in found]
+
+
+def _tell(outcomes: list[Outcome], name: str) -> str:
+    return "; ".join(map(str, outcomes)) or (
+        "accepted" if name.startswith("step ") else "no report"
+    )
+
+
+def _knock_on(difference: Difference, found: list[Difference]) -> Difference:
+    """No rule touched this order, so it met a book that an order with a rule had changed."""
+    causes = [each for each in found if each.rule and each.symbol in (difference.symbol, "")]
+    if not causes:
+        return difference._replace(why="the venues rank, allocate or route differently")
+    rules, filings = (
+        ", ".join(dict.fromkeys(filter(None, names)))
+        for names in zip(*((c.rule, c.filing) for c in causes), strict=True)
+    )
+    orders = ", ".join(cause.order for cause in causes[:3]) + (
+        " and others" if len(causes) > 3 else ""
+    )
+    return difference._replace(
+        rule=rules, filing=filings, why=f"it follows from what happened to {orders}"
+    )
+
+
+def _filing(profiles: list[Profile], cite: str) -> str:
+    """The filing behind the newer form of the rule."""
+    newest_first = sorted(profiles, key=lambda profile: profile.as_of or date.max, reverse=True)
+    entries = (entry for profile in newest_first for entry in profile.rules.values())
+    return next((entry.filing for entry in entries if entry.cite == cite and entry.filing), "")

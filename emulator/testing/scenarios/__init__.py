@@ -1,0 +1,1 @@
+"""Scenarios: a file says what is sent and what is expected, and it runs over real FIX."""
