@@ -1,6 +1,8 @@
 """The market in one symbol or option series."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 from typing import Final, Literal
 
 from emulator.engine.book_side import BookSide
@@ -25,6 +27,7 @@ class Book:
         "last_sale",
         "phase",
         "previous_close",
+        "sale_count",
         "sales",
         "series",
         "short_sale_restricted",
@@ -33,6 +36,7 @@ class Book:
         "ticks",
         "view",
         "waiting",
+        "watched",
         "watchers",
     )
 
@@ -46,9 +50,11 @@ class Book:
         self.phase: Phase = "open"
         self.short_sale_restricted = False
         self.last_sale: int | None = None
+        self.sale_count = 0
         self.previous_close: int | None = None
         self.waiting: dict[int, Order] = {}  # accepted while the symbol was not open
         self.watchers: dict[int, dict[int, Order]] = {}  # grouped by what they watch
+        self.watched = 0  # all that any of them watches
         self.view: tuple[object, ...] | None = None  # the market as the watchers last saw it
         self.sales: list[int] = []  # prices of sales that the watchers have yet to see
 
@@ -63,7 +69,8 @@ class Book:
 
     def record_sale(self, price: int) -> None:
         self.last_sale = price
-        if self.watchers:
+        self.sale_count += 1
+        if self.watched & LAST_SALE:
             self.sales.append(price)
 
     def set_watch(self, order: Order, watch: int) -> None:
@@ -72,9 +79,11 @@ class Book:
             del group[order.id]
             if not group:
                 del self.watchers[order.watch]
+                self.watched = reduce(or_, self.watchers, 0)
         order.watch = watch
         if watch:
             self.watchers.setdefault(watch, {})[order.id] = order
+            self.watched |= watch
 
     def lift(self, order: Order) -> None:
         """Take an order out of wherever it is."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from heapq import merge
+from itertools import islice
 from operator import attrgetter
 
 from emulator.engine.ladder import Ladder, Queue
@@ -106,8 +107,10 @@ class BookSide:
         sign = -self.side
         lit, dark = self.lit, self.dark
         if dark.best is None:
-            for key in lit.keys:
-                yield sign * key, True, lit.queues[sign * key]
+            if lit.best is not None:
+                yield lit.best, True, lit.queues[lit.best]  # most sweeps go no further
+                for key in islice(lit.keys, 1, None):
+                    yield sign * key, True, lit.queues[sign * key]
             return
         for key, hidden in merge(((k, False) for k in lit.keys), ((k, True) for k in dark.keys)):
             yield sign * key, not hidden, (dark if hidden else lit).queues[sign * key]

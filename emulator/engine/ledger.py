@@ -23,6 +23,10 @@ _ENDINGS: Final[dict[Kind, Status]] = {
 }
 
 
+def is_house_or_quote(order: Order) -> bool:
+    return order.owner == HOUSE or order.instructions.quote
+
+
 class Ledger:
     def __init__(self) -> None:
         self.time = 0
@@ -35,8 +39,9 @@ class Ledger:
         self.finished: deque[Order] = deque()
         self.finished_house: deque[Order] = deque()
         # For whoever stores the state, who also empties them.
-        self.changed_orders: dict[int, Order | None] = {}  # None for one that is forgotten
-        self.changed_books: dict[str, Book | None] = {}
+        self.era = 0  # goes up when orders are forgotten wholesale
+        self.changed_orders: dict[int, Order] = {}
+        self.changed_books: dict[str, Book | None] = {}  # None for one that is gone
 
     def find(self, owner: str, cl_ord_id: str) -> Order | None:
         known = self.by_owner.get(owner)
@@ -187,7 +192,7 @@ class Ledger:
         self.changed_orders[order.id] = order
 
     def retire(self, order: Order) -> None:
-        if order.owner == HOUSE or order.instructions.quote:
+        if is_house_or_quote(order):
             finished, limit = self.finished_house, FINISHED_HOUSE_ORDERS
         else:
             finished, limit = self.finished, FINISHED_ORDERS
@@ -196,19 +201,19 @@ class Ledger:
             self._forget(finished.popleft())
 
     def forget_finished(self) -> None:
+        self.era += 1
         for finished in (self.finished, self.finished_house):
             while finished:
                 self._forget(finished.popleft())
 
     def forget_all(self) -> None:
         """Identifiers go on from where they were: a client must never see one twice."""
-        self.changed_orders.update(dict.fromkeys(self.orders))
+        self.era += 1
         for record in (self.orders, self.by_owner, self.finished, self.finished_house):
             record.clear()
 
     def _forget(self, order: Order) -> None:
         del self.orders[order.id]
-        self.changed_orders[order.id] = None
         self._unindex(order, order.cl_ord_id)
         for alias in order.aliases or ():
             self._unindex(order, alias)

@@ -87,7 +87,7 @@ class Matcher:
         for match in matches:
             self._execute(book, order, plan, match)
         for match in matches:
-            if match.maker is not None and match.maker.leaves:
+            if match.maker is not None and match.maker.instructions.max_floor:
                 self.refill(book, match.maker)
         self.ledger.changed_books[book.symbol] = book
         return True
@@ -114,8 +114,9 @@ class Matcher:
         else:
             ledger.fill(book, taker, quantity, price, "removed", maker.id, False)
             ledger.fill(book, maker, quantity, price, "added", taker.id, match.lit)
-            for after_fill in self.venue.plans[maker.instructions].after_fill:
-                after_fill(book, maker, quantity, ledger.time)
+            if self.venue.follows_fills:
+                for after_fill in self.venue.plans[maker.instructions].after_fill:
+                    after_fill(book, maker, quantity, ledger.time)
         for after_fill in plan.after_fill:
             after_fill(book, taker, quantity, ledger.time)
         book.record_sale(price)

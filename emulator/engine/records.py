@@ -104,7 +104,7 @@ def restore(
     orders: Iterable[tuple[int, Record]],
     notes: dict[str, Any],
 ) -> None:
-    """Fill an empty exchange. Orders come in the order of their ids."""
+    """Fill an empty exchange. Finished orders come in the order that they finished."""
     ledger = exchange.ledger
     ledger.time, ledger.last_stamp = record["time"], record["last_stamp"]
     ledger.last_order_id, ledger.last_exec_id = record["last_order_id"], record["last_exec_id"]
@@ -118,19 +118,17 @@ def restore(
         exchange.books[symbol] = _read_book(exchange.listings.blank(symbol), stored)
     exchange.restore_notes(notes)
 
-    open_orders = []
-    for order_id, stored in orders:
-        order = ledger.orders[order_id] = read_order(order_id, stored)
+    restored = [read_order(order_id, stored) for order_id, stored in orders]
+    for order in sorted(restored, key=lambda order: order.id):
+        ledger.orders[order.id] = order
         if not order.instructions.quote:
             for cl_ord_id in (*(order.aliases or ()), order.cl_ord_id):
                 if order.status != "rejected" or ledger.find(order.owner, cl_ord_id) is None:
                     ledger.index(order, cl_ord_id)
-        if order.leaves:
-            open_orders.append(order)
-    finished = (order for order in ledger.orders.values() if not order.leaves)
-    for order in sorted(finished, key=lambda order: order.history[-1][0]):
-        ledger.retire(order)
-    _restore_open(exchange, sorted(open_orders, key=lambda order: order.stamp))
+    for order in restored:
+        if not order.leaves:
+            ledger.retire(order)
+    _restore_open(exchange, sorted((o for o in restored if o.leaves), key=lambda o: o.stamp))
 
 
 def _restore_open(exchange: Exchange, orders: list[Order]) -> None:

@@ -16,6 +16,8 @@ def settle(matcher: Matcher, book: Book) -> None:
     ledger = matcher.ledger
     while book.watchers and book.phase == "open":
         changed = _changes(book)
+        if not changed & book.watched:
+            break
         due = [
             order
             for watch, group in book.watchers.items()
@@ -40,18 +42,21 @@ def settle(matcher: Matcher, book: Book) -> None:
 
 
 def _changes(book: Book) -> int:
-    bids, asks = book.bids, book.asks
+    """What has changed since the watchers last looked. What none watches is not worked out."""
+    bids, asks, watched = book.bids, book.asks, book.watched
     view = (
         bids.away_best,
         asks.away_best,
-        (bids.best, bids.best_independent()),
-        (asks.best, asks.best_independent()),
-        (book.last_sale, book.previous_close, len(book.sales)),
+        watched & NBBO[BUY] and (bids.best, bids.best_independent()),
+        watched & NBBO[SELL] and (asks.best, asks.best_independent()),
+        watched & LAST_SALE and (book.last_sale, book.previous_close, book.sale_count),
         book.short_sale_restricted,
     )
     before, book.view = book.view, view
     if before is None:
         return -1
+    if before == view:
+        return EVERYTHING
     pairs = zip(_SIGNALS, before, view, strict=True)
     return EVERYTHING | sum(signal for signal, old, new in pairs if old != new)
 

@@ -5,7 +5,7 @@ Planning first lets FOK, MinQty and their kin be decided over exactly what would
 
 from collections.abc import Iterable
 
-from emulator.engine.book import Book
+from emulator.engine.book import EVERYTHING, Book
 from emulator.engine.orders import Order
 from emulator.engine.rule import Match, Placement, Prevention, Verdict, Veto
 from emulator.engine.venue import Plan, Venue
@@ -18,7 +18,7 @@ def plan_sweep(
         restrict(book, taker, placement)
     top = book.sides[-taker.side].top
     if (top is None or taker.side * top > taker.side * placement.reach) and not (
-        placement.routes or book.watchers
+        placement.routes or book.watched & EVERYTHING
     ):
         return []
     return _Sweep(venue, book, taker, plan, placement).run()
@@ -55,7 +55,7 @@ class _Sweep:
                 return self.matches
         while away and self.wanted:
             self._route(away.pop())
-        if book.watchers:
+        if book.watched & EVERYTHING:
             for find in self.venue.hidden_interest:
                 for maker, price in find(book, taker, placement, self._reach_of):
                     if not self.wanted or not self._take((maker,), price, None):
@@ -64,11 +64,12 @@ class _Sweep:
 
     def _take(self, makers: Iterable[Order], price: int, lit: bool | None) -> bool:
         """Take from one queue; `lit` is None to take whole orders. False ends the sweep."""
-        plan, plans = self.plan, self.venue.plans
+        plan = self.plan
+        screened = plan.may_trade or self.venue.guards_makers
         pool: list[Match] = []
         for maker in makers:
             at = price
-            if plan.may_trade or plans[maker.instructions].may_be_hit:
+            if screened:
                 verdict = self._screen(maker, price)
                 if verdict is Veto.SKIP:
                     continue

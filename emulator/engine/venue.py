@@ -54,6 +54,8 @@ class Venue:
         self.rules = rules
         self.plans = Plans(rules)
         self.hidden_interest = [rule.hidden_interest for rule in _acting(rules, "hidden_interest")]
+        self.guards_makers = bool(_acting(rules, "may_be_hit"))
+        self.follows_fills = bool(_acting(rules, "after_fill"))
         self.after_order = [rule.after_order for rule in _acting(rules, "after_order")]
         self.on_away_quote = [rule.on_away_quote for rule in _acting(rules, "on_away_quote")]
         self.handlers = [rule.handle for rule in _acting(rules, "handle")]

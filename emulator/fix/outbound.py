@@ -44,6 +44,8 @@ class Outbound:
         self._comp_ids = join(
             ((tags.SENDER_COMP_ID, id.sender_comp_id), (tags.TARGET_COMP_ID, id.target_comp_id))
         )
+        self._start = f"{tags.BEGIN_STRING}={id.begin_string}\x01{tags.BODY_LENGTH}="
+        self._comp_ids_then_time = f"\x01{self._comp_ids}{tags.SENDING_TIME}="
         self._precision = version >= FIX42
         self._clock = clock
         self._on_change = on_change
@@ -54,10 +56,10 @@ class Outbound:
         self.next_number = number + 1
         # The header, framed in place: this runs for every report.
         text = (
-            f"35={msg_type}\x0134={number}\x01{self._comp_ids}"
-            f"52={self._clock.stamps[self._precision]}\x01{self.route}{body}"
+            f"35={msg_type}\x0134={number}{self._comp_ids_then_time}"
+            f"{self._clock.stamps[self._precision]}\x01{self.route}{body}"
         )
-        data = f"8={self._begin_string}\x019={len(text)}\x01{text}".encode("latin-1")
+        data = f"{self._start}{len(text)}\x01{text}".encode("latin-1")
         data += trailer(data)
         if msg_type not in _NEVER_RESENT:
             self.store.append((number, data))

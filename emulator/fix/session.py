@@ -83,6 +83,7 @@ class Session:
         self._held_bytes = 0
         self._asked: tuple[int, int] | None = None  # for all up to this number, and when
         self._last_received = self._last_sent = self._logout_at = 0
+        self._timely: tuple[str, int] | None = None
         self._test_requests = 0
         self._testing = False
 
@@ -191,7 +192,10 @@ class Session:
             self.log_out(f"Incorrect BeginString: this session is {id.begin_string}")
             return
         if message.problem is None:
-            fatal = timing_problem(message, self.clock, self._max_latency)
+            fatal, moment = None, (fields[tags.SENDING_TIME][:17], self.clock.now)
+            if moment != self._timely:  # the messages of a batch mostly share their second
+                fatal = timing_problem(message, self.clock, self._max_latency)
+                self._timely = None if fatal else moment
             if (
                 fields[tags.SENDER_COMP_ID] != id.target_comp_id
                 or fields[tags.TARGET_COMP_ID] != id.sender_comp_id

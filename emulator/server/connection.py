@@ -11,6 +11,7 @@ from emulator.server.admission import LogonRefusedError, admit
 from emulator.server.builtin_link import BuiltinLink
 from emulator.server.hub import Hub
 
+_STRIDE: Final = 100  # messages parsed and then handled together, while they are in the CPU's cache
 _LINGER: Final = 2 * SECOND
 _LOGON_BYTES: Final = 16 * 1024  # a stranger gets no more memory than a Logon needs
 
@@ -50,8 +51,9 @@ class Connection(asyncio.Protocol):
             if self.link is None:
                 self._before_logon += len(data)
                 items = self._log_on(items)
-            if self.link is not None and items:
-                self._read(self.link, items)
+            for start in range(0, len(items), _STRIDE):
+                if self.link is not None:
+                    self._read(self.link, items[start : start + _STRIDE])
         except LogonRefusedError as refusal:
             self._refuse(refusal)
         finally:
@@ -115,20 +117,23 @@ class Connection(asyncio.Protocol):
 
     def _read(self, link: BuiltinLink, items: list[bytes | Garbled]) -> None:
         session = link.session
-        parse, receive = session.parser.parse, session.receive
-        frames, garbled = [], []
+        parse = session.parser.parse
+        messages, garbled, fatal = [], [], None
         for item in items:
             if isinstance(item, bytes):
-                frames.append(item)
                 try:
-                    receive(parse(item))
+                    messages.append(parse(item))
                 except GarbledError as error:
                     garbled.append(str(error))
             elif item.fatal:
-                session.log_out(item.cause, wait=False)
+                fatal = item.cause
             else:
                 garbled.append(item.cause)
-        link.transcript.add(self.hub.clock.wall.now, "in", frames)
+        link.transcript.add(self.hub.clock.wall.now, "in", [message.raw for message in messages])
+        for message in messages:
+            session.receive(message)
+        if fatal is not None:
+            session.log_out(fatal, wait=False)
         if garbled:
             link.log.warning("garbled input dropped", cause=garbled[0], count=len(garbled))
 

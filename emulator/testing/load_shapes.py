@@ -61,7 +61,7 @@ def crossing(prefix: str, symbols: int, seed: int) -> Iterator[Request]:
             symbol,
             side,
             100 * random.randint(1, 5),
-            10_000 + random.randint(-5, 5),
+            10_000 + random.randint(-4, 4),
         )
 
 

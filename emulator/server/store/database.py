@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Final
 from zlib import crc32
 
+import lz4.block
 import orjson
 
 from emulator.files.errors import InputError
@@ -17,10 +18,18 @@ FILE: Final = "state.sqlite"
 
 _APPLICATION_ID: Final = int.from_bytes(b"FXEM")
 _LOCK: Final = "lock"
-_CHECKPOINT_PAGES: Final = 8000
+_CHECKPOINT_PAGES: Final = 4000
+_COMPRESS_ABOVE: Final = 2000
+_COMPRESSED: Final = b"\0"  # which neither JSON nor FIX starts with
 
 # The market's tables. Each has a twin, start_*, that holds it as the stored run began.
-MARKET_TABLES: Final = {"orders": "INTEGER", "books": "TEXT", "notes": "TEXT"}
+MARKET_TABLES: Final = {
+    "orders": "INTEGER",
+    "finished": "INTEGER",
+    "finished_house": "INTEGER",
+    "books": "TEXT",
+    "notes": "TEXT",
+}
 _TABLES: Final = {
     **MARKET_TABLES,
     **{f"start_{name}": key for name, key in MARKET_TABLES.items()},
@@ -36,6 +45,8 @@ class DamageError(Exception):
 
 
 def row(key: int | str, data: bytes) -> tuple[int | str, bytes, int]:
+    if len(data) > _COMPRESS_ABOVE:  # compressing a batch takes less time than writing it whole
+        data = _COMPRESSED + lz4.block.compress(data)
     return key, data, crc32(data)
 
 
@@ -45,7 +56,7 @@ def read_rows(
     for key, data, crc in db.execute(f"SELECT key, data, crc FROM {table} {clause}"):
         if not isinstance(data, bytes) or crc32(data) != crc:
             raise DamageError(f"row {key!r} of {table} fails its checksum")
-        yield key, data
+        yield key, lz4.block.decompress(data[1:]) if data.startswith(_COMPRESSED) else data
 
 
 def read_records(db: sqlite3.Connection, table: str) -> Iterator[tuple[Any, Any]]:
@@ -115,6 +126,7 @@ def create(folder: Path, about: dict[str, Any]) -> None:
     draft = folder / f"{FILE}.new"
     draft.unlink(missing_ok=True)
     with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+        db.execute("PRAGMA page_size = 8192")
         db.execute("PRAGMA journal_mode = MEMORY")
         db.execute("BEGIN")
         db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")

@@ -13,6 +13,7 @@ from emulator.fix.session_id import SessionId
 from emulator.fix.versions import parse_version
 from emulator.gateway.participant import Terms
 from emulator.server.store.database import read_records, read_rows
+from emulator.server.store.orders import read_orders
 from emulator.server.store.state import StoredSession
 
 
@@ -41,7 +42,7 @@ def read_market(db: sqlite3.Connection, exchange: Exchange, at_start: bool = Fal
             exchange,
             _unpack(data)[0],
             read_records(db, f"{prefix}books"),
-            read_records(db, f"{prefix}orders"),
+            read_orders(db, prefix),
             dict(read_records(db, f"{prefix}notes")),
         )
 

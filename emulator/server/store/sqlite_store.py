@@ -8,7 +8,6 @@ import sqlite3
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
-from zlib import crc32
 
 from orjson import dumps
 
@@ -21,6 +20,7 @@ from emulator.server.link import Link
 from emulator.server.store import database
 from emulator.server.store.database import DamageError, read_records, read_rows, row
 from emulator.server.store.messages import StoredMessages
+from emulator.server.store.orders import StoredOrders
 from emulator.server.store.reading import read_market, read_sessions
 from emulator.server.store.state import StateStore, StoreError
 
@@ -69,6 +69,7 @@ class SqliteStore(StateStore):
             database.create(folder, self._about)
             self._new_run = True
         self._db = database.connect(folder, config.sync)
+        self._orders = StoredOrders(self._db, self.exchange.ledger)
         if self._new_run:
             self._db.execute("BEGIN")
             self._start_run()
@@ -122,8 +123,7 @@ class SqliteStore(StateStore):
             return
         try:
             db.execute("BEGIN")
-            if ledger.changed_orders:
-                self._write("orders", ledger.changed_orders, records.order_record)
+            self._orders.write()
             if ledger.changed_books:
                 self._write("books", ledger.changed_books, records.book_record)
             if notes.changed:
@@ -146,9 +146,7 @@ class SqliteStore(StateStore):
 
     def _write(self, table: str, changed: Mapping[Any, Any], record: Callable[[Any], Any]) -> None:
         rows = [
-            (key, data := dumps(record(value)), crc32(data))
-            for key, value in changed.items()
-            if value is not None
+            row(key, dumps(record(value))) for key, value in changed.items() if value is not None
         ]
         self._db.executemany(f"REPLACE INTO {table} VALUES (?, ?, ?)", rows)
         if len(rows) < len(changed):

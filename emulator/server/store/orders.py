@@ -1,0 +1,73 @@
+"""Orders in the store: a row for each open one, and a row for each batch of finished ones.
+
+Most orders finish within the batch that they came in, and so never need a row of their own.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+from typing import Any
+from zlib import crc32
+
+from orjson import dumps
+
+from emulator.engine.ledger import FINISHED_HOUSE_ORDERS, FINISHED_ORDERS, Ledger, is_house_or_quote
+from emulator.engine.records import order_record
+from emulator.server.store.database import read_records, row
+
+_TABLES = {"finished": FINISHED_ORDERS, "finished_house": FINISHED_HOUSE_ORDERS}
+
+
+def read_orders(db: sqlite3.Connection, prefix: str) -> Iterator[tuple[int, Any]]:
+    """The finished ones in the order that they finished, then the open ones."""
+    for table in _TABLES:
+        # An order comes again if a trade of its was busted, and keeps its place.
+        finished = {
+            id: record for _, batch in read_records(db, prefix + table) for id, record in batch
+        }
+        yield from finished.items()
+    yield from read_records(db, f"{prefix}orders")
+
+
+class StoredOrders:
+    def __init__(self, db: sqlite3.Connection, ledger: Ledger) -> None:
+        self._db = db
+        self._ledger = ledger
+        self._last_stored_id = ledger.last_order_id
+        self._era = ledger.era
+        # A batch's key counts the orders in its table so far.
+        self._counts = {
+            t: db.execute(f"SELECT max(key) FROM {t}").fetchone()[0] or 0 for t in _TABLES
+        }
+
+    def write(self) -> None:
+        """Inside the store's transaction."""
+        db, ledger = self._db, self._ledger
+        if ledger.era != self._era:
+            self._era = ledger.era
+            for table in ("orders", *_TABLES):
+                db.execute(f"DELETE FROM {table}")
+            ledger.changed_orders = dict(ledger.orders)
+        rows, gone = [], []
+        batches: tuple[list[Any], list[Any]] = ([], [])
+        for id, order in ledger.changed_orders.items():
+            if order.leaves:
+                rows.append(row(id, dumps(order_record(order))))
+                continue
+            batches[is_house_or_quote(order)].append((id, order_record(order)))
+            if id <= self._last_stored_id:
+                gone.append((id,))
+        self._last_stored_id = ledger.last_order_id
+        if rows:
+            db.executemany("REPLACE INTO orders VALUES (?, ?, ?)", rows)
+        if gone:
+            db.executemany("DELETE FROM orders WHERE key = ?", gone)
+        for (table, kept), batch in zip(_TABLES.items(), batches, strict=True):
+            if batch:
+                self._append(table, batch, kept)
+
+    def _append(self, table: str, batch: list[Any], kept: int) -> None:
+        before = self._counts[table]
+        count = self._counts[table] = before + len(batch)
+        self._db.execute(f"INSERT INTO {table} VALUES (?, ?, ?)", row(count, dumps(batch)))
+        if before // 1000 != count // 1000:
+            self._db.execute(f"DELETE FROM {table} WHERE key <= ?", (count - kept,))
