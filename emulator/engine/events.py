@@ -10,28 +10,70 @@ from emulator.engine.reasons import Reason
 Liquidity = Literal["added", "removed", "routed"]
 
 
-@dataclass(slots=True)
 class Execution:
     """A step in an order's life. The figures are those of that moment: the order moves on."""
 
-    kind: Kind
-    order: Order
-    exec_id: int
-    status: Status
-    quantity: int
-    cum: int
-    leaves: int
-    notional: int
-    ranked: int  # 0 when the order is not on the book
-    displayed: int | None
-    reason: Reason | None
-    last_quantity: int = 0
-    last_price: int = 0
-    liquidity: Liquidity | None = None
-    contra: int | str | None = None  # the other order's id, or the away market
-    ref_exec_id: int = 0  # the trade that a bust or a correction concerns
-    cl_ord_id: str | None = None  # of the cancel or replace that this answers
-    orig_cl_ord_id: str | None = None
+    __slots__ = (
+        "cl_ord_id",
+        "contra",
+        "cum",
+        "displayed",
+        "exec_id",
+        "kind",
+        "last_price",
+        "last_quantity",
+        "leaves",
+        "liquidity",
+        "notional",
+        "order",
+        "orig_cl_ord_id",
+        "quantity",
+        "ranked",
+        "reason",
+        "ref_exec_id",
+        "status",
+    )
+
+    # Not a dataclass, whose __init__ cannot be compiled.
+    def __init__(
+        self,
+        kind: Kind,
+        order: Order,
+        exec_id: int,
+        status: Status,
+        quantity: int,
+        cum: int,
+        leaves: int,
+        notional: int,
+        ranked: int,
+        displayed: int | None,
+        reason: Reason | None,
+        last_quantity: int = 0,
+        last_price: int = 0,
+        liquidity: Liquidity | None = None,
+        contra: int | str | None = None,
+        ref_exec_id: int = 0,
+        cl_ord_id: str | None = None,
+        orig_cl_ord_id: str | None = None,
+    ) -> None:
+        self.kind = kind
+        self.order = order
+        self.exec_id = exec_id
+        self.status = status
+        self.quantity = quantity
+        self.cum = cum
+        self.leaves = leaves
+        self.notional = notional
+        self.ranked = ranked  # 0 when the order is not on the book
+        self.displayed = displayed
+        self.reason = reason
+        self.last_quantity = last_quantity
+        self.last_price = last_price
+        self.liquidity = liquidity
+        self.contra = contra  # the other order's id, or the away market
+        self.ref_exec_id = ref_exec_id  # the trade that a bust or a correction concerns
+        self.cl_ord_id = cl_ord_id  # of the cancel or replace that this answers
+        self.orig_cl_ord_id = orig_cl_ord_id
 
     @property
     def is_trade(self) -> bool:

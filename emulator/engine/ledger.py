@@ -36,6 +36,7 @@ class Ledger:
         self.last_stamp = 0
         self.orders: dict[int, Order] = {}
         self.by_owner: dict[str, dict[str, Order]] = {}  # by every ClOrdID that an order has had
+        self.finished_kept = FINISHED_ORDERS
         self.finished: deque[Order] = deque()
         self.finished_house: deque[Order] = deque()
         # For whoever stores the state, who also empties them.
@@ -195,7 +196,7 @@ class Ledger:
         if is_house_or_quote(order):
             finished, limit = self.finished_house, FINISHED_HOUSE_ORDERS
         else:
-            finished, limit = self.finished, FINISHED_ORDERS
+            finished, limit = self.finished, self.finished_kept
         finished.append(order)
         if len(finished) > limit:
             self._forget(finished.popleft())

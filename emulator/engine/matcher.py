@@ -4,8 +4,8 @@ from emulator.engine.book import Book
 from emulator.engine.events import Execution
 from emulator.engine.ledger import Ledger
 from emulator.engine.orders import SIDE_NAMES, Order
+from emulator.engine.placement import NO_LIMIT, Match, Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import NO_LIMIT, Match, Placement
 from emulator.engine.sweep import plan_sweep
 from emulator.engine.venue import Plan, Venue
 

@@ -1,8 +1,9 @@
 """Why something happened: a code, the figures and the rule. The sentence is built when read."""
 
+import re
 from dataclasses import dataclass, field
-from string import Formatter
-from typing import Any, Literal
+from functools import lru_cache
+from typing import Literal
 
 from emulator.engine.prices import format_price
 
@@ -39,16 +40,10 @@ Code = Literal[
 ]
 
 
-class _Sentences(Formatter):
-    """`{offer:$}` writes an integer price in dollars."""
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if format_spec != "$":
-            return format(value, format_spec)
-        return "none" if value is None else format_price(value)
-
-
-_SENTENCES = _Sentences()
+@lru_cache(maxsize=1024)
+def _prepare(template: str) -> tuple[str, set[str]]:
+    """`{offer:$}` writes an integer price in dollars. Returns a plain template, and those names."""
+    return template.replace(":$}", "}"), set(re.findall(r"\{(\w+):\$\}", template))
 
 
 @dataclass(slots=True)
@@ -61,7 +56,12 @@ class Reason:
 
     @property
     def sentence(self) -> str:
-        return _SENTENCES.vformat(self.template, (), self.figures)
+        template, prices = _prepare(self.template)
+        figures = dict(self.figures)
+        for name in prices:
+            price = figures[name]
+            figures[name] = format_price(price) if isinstance(price, int) else "none"
+        return template.format_map(figures)
 
     def __str__(self) -> str:
         return f"{self.code}: {self.sentence}; {self.rule}"

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from emulator.engine.book import EVERYTHING, Book
 from emulator.engine.orders import Order
-from emulator.engine.rule import Match, Placement, Prevention, Verdict, Veto
+from emulator.engine.placement import Match, Placement, Prevention, Verdict, Veto
 from emulator.engine.venue import Plan, Venue
 
 

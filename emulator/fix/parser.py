@@ -28,17 +28,20 @@ class Parser:
     def __init__(self, dictionary: Dictionary, strict: bool = False) -> None:
         self.dictionary = dictionary
         self._validator = Validator(dictionary, strict)
-        self._compiled: dict[str, list[tuple[re.Pattern[str], Shape]]] = {}
+        self._compiled: dict[str, list[tuple[re.Pattern[str], Shape, dict[int, str]]]] = {}
         self._seen: Counter[tuple[str, Shape]] = Counter()
 
     def parse(self, raw: bytes) -> Message:
         """An invalid message comes back with its `problem`. A garbled one raises GarbledError."""
         text = raw.decode("latin-1")
         start = text.find("\x0135=") + 4
-        for pattern, shape in self._compiled.get(text[start : start + 2], ()):
+        for pattern, shape, blank in self._compiled.get(text[start : start + 2], ()):
             match = pattern.fullmatch(text)
             if match is not None:
-                return Message(raw, dict(zip(shape, match.groups())))  # noqa: B905
+                fields, values = blank.copy(), match.groups()  # a copy has its size at once
+                for position, tag in enumerate(shape):
+                    fields[tag] = values[position]
+                return Message(raw, fields)
         pairs = split_fields(text, self.dictionary.data_lengths)
         if len(pairs) < 4 or pairs[2][0] != tags.MSG_TYPE or pairs[-1][0] != tags.CHECK_SUM:
             raise GarbledError("a data field runs into CheckSum(10)")
@@ -59,7 +62,7 @@ class Parser:
         source = "".join(f"{tag}={self._expression(message, tag)}\x01" for tag in shape)
         kept = tuple(tag for tag in shape if tag in message.fields)
         shapes = self._compiled.setdefault(key, [])
-        shapes.append((re.compile(source), kept))
+        shapes.append((re.compile(source), kept, dict.fromkeys(kept, "")))
         del shapes[:-_SHAPES_PER_TYPE]
 
     def _expression(self, message: Message, tag: int) -> str:

@@ -1,6 +1,5 @@
 """Sends each event to the sessions that it concerns."""
 
-from dataclasses import replace
 from typing import Final, NamedTuple
 
 from emulator.engine.events import CancelRejected, Event, Execution, QuotesRemoved
@@ -74,7 +73,7 @@ class Publisher:
             if reason is None or reason.code == "QUOTE_RISK":
                 return
             if kind == "new":
-                event = replace(event, kind="restated")
+                event = self.ledger.describe("restated", order, event.exec_id, reason)
         repriced = event.kind == "restated" and reason is not None and reason.code != "SELF_TRADE"
         if repriced and participant.version < FIX42:
             return

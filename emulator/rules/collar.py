@@ -8,9 +8,10 @@ from emulator.engine.book import Book
 from emulator.engine.book_side import better
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import QUOTE_NAMES, SIDE_NAMES, Order
+from emulator.engine.placement import Placement
 from emulator.engine.prices import DOLLAR, Price, format_percent
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 
 _COLLAR: Final = "collar"
 _ARRIVAL: Final = "arrival"

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from emulator.engine.book import EVERYTHING, Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import SIDE_NAMES, Order
+from emulator.engine.placement import Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 
 
 @dataclass(kw_only=True)

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from emulator.engine.book import EVERYTHING, Book
 from emulator.engine.orders import Order
+from emulator.engine.placement import Placement, Verdict, Veto
 from emulator.engine.prices import DOLLAR, Price
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule, Verdict, Veto
+from emulator.engine.rule import Rule
 
 
 @dataclass(kw_only=True)

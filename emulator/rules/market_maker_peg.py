@@ -7,8 +7,9 @@ from typing import Final, Literal
 from emulator.engine.book import LAST_SALE, NBBO, Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import QUOTE_NAMES, Order
+from emulator.engine.placement import Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 
 Tier = Literal[1, 2, 3]
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from emulator.engine.book import Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import BUY, SELL, Order
+from emulator.engine.placement import Placement
 from emulator.engine.prices import DOLLAR, Price
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 
 
 @dataclass(kw_only=True)

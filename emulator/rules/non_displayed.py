@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from emulator.engine.book import AWAY, Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import BUY, QUOTE_NAMES, SELL, SIDE_NAMES, Order
+from emulator.engine.placement import Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 
 
 def _is_held_to_the_quote(instructions: Instructions) -> bool:

@@ -6,8 +6,9 @@ from typing import Final
 from emulator.engine.book import AWAY, NBBO, Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import BUY, SELL, SIDE_NAMES, Order
+from emulator.engine.placement import NO_LIMIT, Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import NO_LIMIT, Placement, Rule
+from emulator.engine.rule import Rule
 
 _AT_LIMIT: Final = "at_limit"  # accepted with nothing to peg to, and has had nothing since
 

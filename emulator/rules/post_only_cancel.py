@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from emulator.engine.book import NBBO, Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import QUOTE_NAMES, SIDE_NAMES, Order
+from emulator.engine.placement import Placement, Verdict, Veto
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule, Verdict, Veto
+from emulator.engine.rule import Rule
 from emulator.rules.fees import Fees
 
 

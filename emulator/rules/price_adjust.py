@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from emulator.engine.book import Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import Order
+from emulator.engine.placement import Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 from emulator.rules.sliding import slide
 
 

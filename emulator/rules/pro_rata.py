@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from emulator.engine.rule import Match, Rule
+from emulator.engine.placement import Match
+from emulator.engine.rule import Rule
 
 
 @dataclass(kw_only=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from emulator.engine.book import Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import Order
-from emulator.engine.rule import Placement, Prevention, Rule, Verdict
+from emulator.engine.placement import Placement, Prevention, Verdict
+from emulator.engine.rule import Rule
 
 
 @dataclass(kw_only=True)

@@ -6,8 +6,9 @@ from typing import Final
 from emulator.engine.book import NBBO, RESTRICTION, Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import BUY, SELL, Order
+from emulator.engine.placement import Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 
 _SHOWN_AT_BID: Final = "shown_at_bid"
 

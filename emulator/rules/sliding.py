@@ -2,8 +2,9 @@
 
 from emulator.engine.book import AWAY, Book
 from emulator.engine.orders import QUOTE_NAMES, SIDE_NAMES, Order
+from emulator.engine.placement import Placement
 from emulator.engine.reasons import Reason
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.rule import Rule
 
 _LOCKS = "{side} at {price:$} would lock or cross the away {quote} {away:$}"
 _SLID = _LOCKS + ": ranked at {ranked:$}, displayed at {displayed:$}"

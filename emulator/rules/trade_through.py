@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from emulator.engine.book import Book
 from emulator.engine.orders import Order
-from emulator.engine.rule import Placement, Rule
+from emulator.engine.placement import Placement
+from emulator.engine.rule import Rule
 
 
 @dataclass(kw_only=True)

@@ -1,0 +1,55 @@
+"""Compiles the modules that every order passes through, where there is a C compiler.
+
+The package is the same without them, only slower. FIXEMU_PURE=1 skips the attempt, and so does
+an editable install, in which compiled files would hide changes to the source.
+"""
+
+import os
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+from setuptools import setup
+from setuptools.command.build_ext import build_ext
+
+HOT = {
+    "engine": "book book_side events exchange ladder ledger listings matcher order_entry orders "
+    "placement records repricing sweep ticks amendments",
+    "fix": "checks framing message outbound parser session tokens wire",
+    "gateway": "gateway instruments order_requests publisher reports values",
+    "server": "hub",
+    "server/store": "orders",
+}
+
+
+class AllOrNothing(build_ext):
+    """The compiled modules share one library, so some are of no use without the rest."""
+
+    def run(self):
+        try:
+            super().run()
+        except Exception as error:
+            print(f"fixemu: not compiled, so it will run as pure Python: {error}", file=sys.stderr)
+            for extension in self.extensions:
+                Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+
+
+def extensions():
+    compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "cl").split()[0]
+    building = {"bdist_wheel", "build_ext"} & set(sys.argv)
+    if os.environ.get("FIXEMU_PURE") == "1" or not building or not shutil.which(compiler):
+        return []
+    files = [f"emulator/{folder}/{name}.py" for folder in HOT for name in HOT[folder].split()]
+    # The package's own dependencies are not installed yet.
+    flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
+    try:
+        from mypyc.build import mypycify
+
+        return mypycify([*flags, *files], opt_level="2", debug_level="0", group_name="emulator.hot")
+    except (Exception, SystemExit) as error:
+        print(f"fixemu: not compiled, so it will run as pure Python: {error}", file=sys.stderr)
+        return []
+
+
+setup(ext_modules=extensions(), cmdclass={"build_ext": AllOrNothing})
