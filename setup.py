@@ -10,7 +10,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from setuptools import setup
+from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 HOT = {
@@ -26,7 +26,7 @@ HOT = {
 class AllOrNothing(build_ext):
     """The compiled modules share one library, so some are of no use without the rest."""
 
-    def run(self):
+    def run(self) -> None:
         try:
             super().run()
         except Exception as error:
@@ -35,7 +35,7 @@ class AllOrNothing(build_ext):
                 Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
 
 
-def extensions():
+def extensions() -> list[Extension]:
     compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "cl").split()[0]
     building = {"bdist_wheel", "build_ext"} & set(sys.argv)
     if os.environ.get("FIXEMU_PURE") == "1" or not building or not shutil.which(compiler):

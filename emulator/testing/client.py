@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count
-from typing import Self, Unpack
+from typing import Annotated, Self, Unpack
 
+from emulator.engine.prices import format_price
 from emulator.fix import msg_types, tags
 from emulator.fix.composing import Values, compose
 from emulator.fix.message import Message
@@ -13,6 +14,7 @@ from emulator.fix.timestamps import format_timestamp
 from emulator.fix.versions import parse_version
 from emulator.fix.wire import join, to_wire
 from emulator.server.control.bodies import OrderInstructions, Side
+from emulator.server.field_types import AnyCase
 from emulator.testing.arguments import Dollars, OrderOptions, checked
 from emulator.testing.initiator import FixDisconnectedError, FixTimeoutError, Initiator
 from emulator.testing.order_fields import Fields, order_fields
@@ -21,6 +23,10 @@ from emulator.venues.profile import Dialect
 Tags = Mapping[int, object]
 
 _NAMING = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
+
+
+class _Order(OrderInstructions):
+    side: Annotated[Side, AnyCase]
 
 
 class FixClient:
@@ -94,8 +100,8 @@ class FixClient:
         **options: Unpack[OrderOptions],
     ) -> str:
         """Send an order, and return its ClOrdID. With no price and no peg it is a market order."""
-        order = checked(OrderInstructions, price=price, **options)
-        return self.place(side, qty, symbol, order, cl_ord_id, tags or {})
+        order = checked(_Order, side=side, price=price, **options)
+        return self.place(order.side, qty, symbol, order, cl_ord_id, tags or {})
 
     def place(
         self,
@@ -196,7 +202,9 @@ class FixClient:
 
 
 def _changes(qty: int | None, price: Dollars | None) -> Fields:
-    if isinstance(price, float):
-        raise TypeError('write a price as a decimal string, such as "10.05", so that it is exact')
-    changes: Fields = {tags.ORDER_QTY: qty, tags.PRICE: None if price is None else str(price)}
+    exact = checked(OrderInstructions, price=price).price
+    changes: Fields = {
+        tags.ORDER_QTY: qty,
+        tags.PRICE: None if exact is None else format_price(exact),
+    }
     return {tag: value for tag, value in changes.items() if value is not None}

@@ -29,7 +29,9 @@ _MESSAGES: Final = {
     "quote": (msg_types.QUOTE, msg_types.MASS_QUOTE),
     "reenter": (msg_types.ORDER_MASS_CANCEL_REQUEST,),
 }
+_NEED_THE_CLIENT: Final = ("stays_up", "keeps_alive")
 _OWN_STEPS: Final = ("ask", "judge", "market_against")
+_ATTEMPTS: Final = 3
 _EVIDENCE: Final = 40
 _AWAY: Final = "CERT"
 
@@ -55,6 +57,15 @@ class Certifier:
         self._quoted: set[str] = set()
 
     def run(self, loaded: Loaded) -> Result:
+        """A script starts again if the client ended the order that it was about to work on."""
+        for _ in range(_ATTEMPTS):
+            result, overtaken = self._attempt(loaded)
+            if not overtaken:
+                break
+        return result
+
+    def _attempt(self, loaded: Loaded) -> tuple[Result, bool]:
+        overtaken = False
         scenario, witness, started = loaded.scenario, self.witness, time.monotonic()
         result = Result(scenario.name, loaded.path.stem)
         operator = Operator(self.emulator, scenario.symbol)
@@ -67,6 +78,7 @@ class Certifier:
             result.verdict, result.why, evidence = "failed", error.why, error.evidence
         except (UnobservedError, CommandError) as error:
             result.verdict, result.why = "skipped", str(error)
+            overtaken = isinstance(error, CommandError) and error.field in ("order_id", "qty")
         finally:
             self._tidy()
         result.evidence = [
@@ -74,14 +86,14 @@ class Certifier:
             for message in (evidence or witness.seen[start : witness.now()])[-_EVIDENCE:]
         ]
         result.seconds = time.monotonic() - started
-        return result
+        return result, overtaken
 
     def _play(self, operator: Operator, step: model.Step) -> None:
         name, action = step.action
         if step.ask is not None:
             self._ask(operator, step.ask)
         elif step.judge is not None:
-            if step.judge in ("stays_up", "keeps_alive") and self.judge.since == self.witness.now():
+            if step.judge in _NEED_THE_CLIENT and not operator.sessions:
                 self._await_client()
             getattr(self.judge, step.judge)()
         elif step.market_against is not None:

@@ -41,10 +41,11 @@ class Judge:
             )
         start = witness.now()
         # The standard allows a fifth more for transmission, and some engines count whole seconds.
-        if not witness.wait(lambda: self._unprompted(start), 1.2 * interval + 1):
-            raise FailedError(
-                f"the client sent nothing by itself for more than HeartBtInt, {interval} s"
-            )
+        if witness.wait(self._own_heartbeats, 1.2 * interval + 1):
+            return
+        if any(message.type != msg_types.HEARTBEAT for message in witness.sent(start)):
+            raise UnobservedError("the client was never idle for long enough to need a Heartbeat")
+        raise FailedError(f"the client sent no Heartbeat in HeartBtInt, {interval} s")
 
     def asks_for_resend(self) -> None:
         """For a gap that the script has made."""
@@ -176,11 +177,9 @@ class Judge:
             raise FailedError("the client dropped the connection")
         return answer()
 
-    def _unprompted(self, since: int) -> bool:
-        return any(
-            tags.TEST_REQ_ID not in m.fields or m.type != msg_types.HEARTBEAT
-            for m in self.witness.sent(since)
-        )
+    def _own_heartbeats(self) -> list[Seen]:
+        heartbeats = self.witness.sent(0, msg_types.HEARTBEAT)
+        return [message for message in heartbeats if tags.TEST_REQ_ID not in message.fields]
 
     def _first_missing(self) -> int:
         """The first number since the provocation that did not go out whole."""

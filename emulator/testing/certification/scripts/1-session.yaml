@@ -46,7 +46,7 @@ steps:
 name: Reconnects after a cut link, and recovers the fill that it missed
 steps:
   - ask: {message: order, id: order, say: "Send a limit order for 2 or more that will rest. The link will be cut: log on again."}
-  - fault: {kind: cut}
+  - fault: {kind: cut, match: {32: 1}, count: 1}  # in place of the fill
   - fill: {id: order, qty: 1}
   - judge: reconnects
   - judge: asks_for_resend
