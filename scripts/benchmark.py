@@ -2,7 +2,7 @@
 
     python scripts/benchmark.py [--runs N] [PART...]
 
-QuickFIX's acceptor listens on every interface, so where it can, this moves to a network of its own.
+QuickFIX listens on every interface, so where it can, this moves to a network of its own.
 """
 
 import argparse

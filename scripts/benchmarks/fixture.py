@@ -29,5 +29,6 @@ def run(runs: int) -> None:
     for phase in ("setup", "teardown"):
         times = [float(seconds) * 1000 for when, seconds in rows if when == phase]
         print(
-            f"{phase} of {len(times)} tests: median {median(times):.1f} ms, mean {mean(times):.1f} ms, first {times[0]:.0f} ms"
+            f"{phase} of {len(times)} tests: median {median(times):.1f} ms, "
+            f"mean {mean(times):.1f} ms, first {times[0]:.0f} ms"
         )

@@ -84,7 +84,8 @@ def soak(runs: int) -> None:
             disk = sum(path.stat().st_size for path in emulator.folder.rglob("*") if path.is_file())
             print(
                 f"after {sample * SOAK_ORDERS // SOAK_SAMPLES:,} orders: "
-                f"{emulator.resident_bytes() / 2**20:,.0f} MiB of memory, {disk / 2**20:,.0f} MiB on disk, "
+                f"{emulator.resident_bytes() / 2**20:,.0f} MiB of memory, "
+                f"{disk / 2**20:,.0f} MiB on disk, "
                 f"{measured.rate:,.0f} orders/s",
                 flush=True,
             )

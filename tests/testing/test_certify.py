@@ -2,13 +2,12 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from xml.etree import ElementTree
 
 import pytest
 
+from tests.support.certifying import certify_flawed, certifying, verdicts
 from tests.support.flawed_client import FlawedClient
-from tests.support.served import FIXEMU, fixemu
+from tests.support.served import fixemu
 from tests.support.shared import ROOT
 
 pytestmark = pytest.mark.slow
@@ -28,36 +27,6 @@ FLAWS = {
     "misses an unasked cancel": {"Takes a cancel that it did not ask for, and lets the order go"},
     "never answers Logout": {"Answers a Logout"},
 }
-
-
-@contextmanager
-def certifying(folder, *flags):
-    reports = ["--junit", "results.xml", "--html", "results.html"]
-    command = [*FIXEMU, "certify", "--port", "0", *reports, *map(str, flags)]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process, int(re.search(r":(\d+)", process.stdout.readline())[1])
-        finally:
-            process.kill()
-
-
-def verdicts(folder):
-    cases = ElementTree.parse(folder / "results.xml").iter("testcase")
-    return {case.get("name"): case[0].tag if len(case) else "passed" for case in cases}
-
-
-def certify_flawed(folder, flaw, *flags):
-    with (
-        certifying(folder, "--timeout", 5, *flags) as (process, port),
-        ThreadPoolExecutor(1) as pool,
-    ):
-        client = pool.submit(FlawedClient(port, flaw).run, lambda: process.poll() is not None)
-        try:
-            output = process.communicate(timeout=180)[0]
-        finally:
-            process.kill()
-        client.result()
-    return process.returncode, verdicts(folder), output
 
 
 def test_each_broken_client_fails_at_its_own_step(tmp_path):

@@ -1,0 +1,40 @@
+"""Runs `fixemu certify` as a process."""
+
+import re
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from xml.etree import ElementTree
+
+from tests.support.flawed_client import FlawedClient
+from tests.support.served import FIXEMU
+
+
+@contextmanager
+def certifying(folder, *flags):
+    reports = ["--junit", "results.xml", "--html", "results.html"]
+    command = [*FIXEMU, "certify", "--port", "0", *reports, *map(str, flags)]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process, int(re.search(r":(\d+)", process.stdout.readline())[1])
+        finally:
+            process.kill()
+
+
+def verdicts(folder):
+    cases = ElementTree.parse(folder / "results.xml").iter("testcase")
+    return {case.get("name"): case[0].tag if len(case) else "passed" for case in cases}
+
+
+def certify_flawed(folder, flaw, *flags):
+    with (
+        certifying(folder, "--timeout", 5, *flags) as (process, port),
+        ThreadPoolExecutor(1) as pool,
+    ):
+        client = pool.submit(FlawedClient(port, flaw).run, lambda: process.poll() is not None)
+        try:
+            output = process.communicate(timeout=180)[0]
+        finally:
+            process.kill()
+        client.result()
+    return process.returncode, verdicts(folder), output

@@ -1,0 +1,58 @@
+"""The examples of docs/testing-a-client.md."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.certifying import certify_flawed
+from tests.support.shared import ROOT
+
+
+def examples(language):
+    guide = (ROOT / "docs" / "testing-a-client.md").read_text()
+    return re.findall(rf"```{language}\n(.*?)```", guide, re.S)
+
+
+def test_the_pytest_examples_pass(pytester):
+    pytester.makepyfile(examples("python")[0])
+
+    pytester.runpytest_subprocess("-p", "no:asyncio").assert_outcomes(passed=3)
+
+
+def test_the_context_manager_example_runs():
+    names = {}
+
+    exec(examples("python")[1], names)
+
+    assert not names["exchange"].running
+
+
+@pytest.mark.skipif(not shutil.which("node"), reason="Node.js is not installed")
+def test_the_node_example_runs(tmp_path):
+    (tmp_path / "example.mjs").write_text(examples("js")[0])
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+    done = subprocess.run(
+        ["node", "example.mjs"],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.slow
+def test_the_certification_script_passes_a_sound_client(tmp_path):
+    (tmp_path / "mine.yaml").write_text(examples("yaml")[0])
+
+    status, steps, output = certify_flawed(tmp_path, "none", "--only", "mine.yaml", "--timeout", 20)
+
+    assert (status, steps) == (0, {"Takes a correction that arrives twice": "passed"}), output
