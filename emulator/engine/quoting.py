@@ -7,11 +7,12 @@ from emulator.engine.book import Book
 from emulator.engine.commands import NewOrder, Quote, QuoteEntry
 from emulator.engine.instructions import Instructions
 from emulator.engine.order_entry import OrderEntry
-from emulator.engine.orders import BUY, SELL, Order
+from emulator.engine.orders import BUY, QUOTE_NAMES, SELL, Order
 from emulator.engine.reasons import Reason, because
 from emulator.engine.series import underlying_of
 
 QUOTE: Final = Instructions(quote=True)
+BID_NOT_BELOW_OFFER: Final = "the bid {bid:$} is not below the offer {ask:$}"
 
 Sides = dict[int, Order]
 
@@ -23,6 +24,10 @@ class Quoting:
         self.listings = entry.listings
         self.quotes: dict[str, dict[str, dict[str, Sides]]] = {}  # by firm, underlying and series
 
+    @property
+    def offered(self) -> bool:
+        return not self.entry.venue.plans[QUOTE].unsupported
+
     def enter(self, command: Quote, quote: QuoteEntry) -> Book | Reason:
         """Replace the maker's quote in one series. If it is refused, the old one stands."""
         book = quote.refusal or self.listings.find(quote.symbol)
@@ -32,6 +37,8 @@ class Quoting:
         if isinstance(wanted, Reason):
             return wanted
         if book.symbol not in self.listings.books:
+            if not wanted:
+                return book
             self.listings.add(book)
         sides = self.sides(command.firm, book)
         for side, old in list(sides.items()):
@@ -42,6 +49,7 @@ class Quoting:
                 and new.leaves <= old.leaves
             ):
                 old.cl_ord_id, old.quantity = new.cl_ord_id, old.cum + new.leaves
+                old.account = new.account
                 self.ledger.resize(book, old, new.leaves)
                 self.ledger.report("replaced", book, old)
                 del wanted[side]
@@ -85,6 +93,10 @@ class Quoting:
         ):
             if not size:
                 continue
+            if price is None:
+                return because(
+                    "PRICE", "the {name} has a size and no price", name=QUOTE_NAMES[side]
+                )
             terms = NewOrder(
                 command.owner,
                 command.firm,
@@ -101,6 +113,5 @@ class Quoting:
             if refusal is not None:
                 return refusal
         if len(wanted) == 2 and (quote.bid or 0) >= (quote.ask or 0):
-            template = "the bid {bid:$} is not below the offer {ask:$}"
-            return because("PRICE", template, bid=quote.bid, ask=quote.ask)
+            return because("PRICE", BID_NOT_BELOW_OFFER, bid=quote.bid, ask=quote.ask)
         return wanted

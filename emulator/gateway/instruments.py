@@ -1,12 +1,15 @@
 """Symbols and option series, to and from their FIX fields."""
 
 from datetime import date
+from typing import Final
 
 from emulator.engine.prices import format_price
 from emulator.engine.series import Series, make_series, parse_series
 from emulator.fix import tags
-from emulator.fix.versions import FIX41, Version
+from emulator.fix.versions import FIX41, FIX43, Version
 from emulator.gateway.values import RefusalError, read_price
+
+OPTION: Final = "OPT"  # SecurityType(167)
 
 
 def read_symbol(fields: dict[int, str], root: str | None = None) -> str:
@@ -18,6 +21,8 @@ def read_symbol(fields: dict[int, str], root: str | None = None) -> str:
         series = parse_series(symbol) if len(symbol) > 15 else None
         if series is None and _names_an_option(fields):
             series = make_series(symbol, _expiry(fields), _is_call(fields), _strike(fields))
+        if series is not None:
+            _check_agreement(series, fields)
     except ValueError as error:
         raise RefusalError("UNKNOWN_SYMBOL", f"{symbol} is no option series: {error}") from None
     return symbol if series is None else series.symbol
@@ -36,9 +41,11 @@ def instrument(symbol: str, version: Version) -> dict[int, str]:
     series = _series(symbol) if version >= FIX41 else None
     if series is None:
         return {tags.SYMBOL: symbol}
+    # FIX 4.3 alone has SecurityType(167) without OPT, which it leaves to CFICode(461).
+    security_type = {} if version == FIX43 else {tags.SECURITY_TYPE: OPTION}
     return {
         tags.SYMBOL: series.root,
-        tags.SECURITY_TYPE: "OPT",
+        **security_type,
         tags.CFI_CODE: "OCXXXX" if series.call else "OPXXXX",
         tags.MATURITY_MONTH_YEAR: f"{series.expiry:%Y%m}",
         tags.MATURITY_DAY: f"{series.expiry:%d}",
@@ -57,10 +64,26 @@ def _series(symbol: str) -> Series | None:
 
 def _names_an_option(fields: dict[int, str]) -> bool:
     if tags.SECURITY_TYPE in fields:
-        return fields[tags.SECURITY_TYPE] == "OPT"
+        return fields[tags.SECURITY_TYPE] == OPTION
     if tags.CFI_CODE in fields:
         return fields[tags.CFI_CODE].startswith("O")
     return tags.PUT_OR_CALL in fields and tags.STRIKE_PRICE in fields
+
+
+def _check_agreement(series: Series, fields: dict[int, str]) -> None:
+    """A series may be named twice over. Choosing between two names would trade the wrong one."""
+    expiry = series.expiry.isoformat().replace("-", "")
+    month = fields.get(tags.MATURITY_MONTH_YEAR, "").partition("w")[0]  # YYYYMMwN names a week
+    if (
+        fields.get(tags.MATURITY_DATE, expiry) != expiry
+        or not expiry.startswith(month)
+        or fields.get(tags.MATURITY_DAY, expiry[6:]).zfill(2) != expiry[6:]
+    ):
+        raise ValueError("the fields disagree on the expiry")
+    if (not series.call) in _rights(fields):
+        raise ValueError("the fields disagree on put or call")
+    if tags.STRIKE_PRICE in fields and _strike(fields) != series.strike:
+        raise ValueError("the fields disagree on the strike")
 
 
 def _expiry(fields: dict[int, str]) -> date:
@@ -74,11 +97,16 @@ def _expiry(fields: dict[int, str]) -> date:
         raise ValueError(f"the expiry {text} is not a date") from None
 
 
-def _is_call(fields: dict[int, str]) -> bool:
-    said = {
+def _rights(fields: dict[int, str]) -> set[bool | None]:
+    """What the fields say: True for a call, False for a put."""
+    return {
         {"1": True, "0": False}.get(fields.get(tags.PUT_OR_CALL, "")),
         {"OC": True, "OP": False}.get(fields.get(tags.CFI_CODE, "")[:2]),
     } - {None}
+
+
+def _is_call(fields: dict[int, str]) -> bool:
+    said = _rights(fields)
     if len(said) != 1:
         raise ValueError("PutOrCall(201) or CFICode(461) must say put or call, and not disagree")
     return True in said

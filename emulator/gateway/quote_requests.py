@@ -5,13 +5,14 @@ from typing import Final
 
 from emulator.engine.commands import CancelQuotes, Quote, QuoteEntry, Reenter
 from emulator.engine.events import QuotesEntered
+from emulator.engine.quoting import BID_NOT_BELOW_OFFER
 from emulator.engine.reasons import CommandError, Reason, because
 from emulator.engine.series import underlying_of
 from emulator.fix import msg_types, tags
 from emulator.fix.composing import Values
 from emulator.fix.message import FieldMap, Message
 from emulator.fix.wire import free_text
-from emulator.gateway.instruments import read_symbol
+from emulator.gateway.instruments import OPTION, read_symbol
 from emulator.gateway.participant import UNSUPPORTED_MESSAGE_TYPE, Market, Participant
 from emulator.gateway.report_codes import quote_rej_reason
 from emulator.gateway.values import RefusalError, read_price, read_quantity
@@ -26,6 +27,8 @@ _FOR_ALL: Final = "4"
 # QuoteResponseLevel(301)
 _NEVER: Final = "0"
 _ONLY_REJECTS: Final = "1"
+# QuoteRejectReason(300)
+_INVALID_SPREAD: Final = "7"
 
 _REASONS_IN_TEXT: Final = 20
 
@@ -80,11 +83,17 @@ class QuoteRequests:
         _acknowledge(participant, message, answer)
 
     def _can_quote(self, participant: Participant, message: Message) -> bool:
-        if participant.dictionary.has(msg_types.QUOTE_ACKNOWLEDGEMENT):
-            return True
-        text = "UNSUPPORTED: quotes need FIX 4.2 or later, which can acknowledge them"
-        participant.refuse(message, UNSUPPORTED_MESSAGE_TYPE, text)
-        return False
+        exchange = self.market.exchange
+        if not participant.dictionary.has(msg_types.QUOTE_ACKNOWLEDGEMENT):
+            text = "UNSUPPORTED: quotes need FIX 4.2 or later, which can acknowledge them"
+            participant.refuse(message, UNSUPPORTED_MESSAGE_TYPE, text)
+            return False
+        if not exchange.quoting.offered:
+            template = "the {venue} profile does not offer market maker quotes"
+            reason = because("UNSUPPORTED", template, venue=exchange.venue.name)
+            _acknowledge(participant, message, _refused(participant, reason))
+            return False
+        return True
 
     def _enter(
         self,
@@ -107,28 +116,38 @@ class QuoteRequests:
 
 def _entry(entry_id: str, quote: FieldMap, message: Message, root: str | None) -> QuoteEntry:
     entry = QuoteEntry(entry_id[:256], quote.get(tags.SYMBOL) or root or "", None, 0, None, 0)
-    bid_size = quote.get(tags.BID_SIZE) or message.get(tags.DEF_BID_SIZE)
-    ask_size = quote.get(tags.OFFER_SIZE) or message.get(tags.DEF_OFFER_SIZE)
     try:
         entry.symbol = read_symbol(quote.fields, root)
-        if tags.BID_PX in quote or tags.BID_SIZE in quote:
-            entry.bid, entry.bid_size = _side(quote.get(tags.BID_PX), bid_size, "bid")
-        if tags.OFFER_PX in quote or tags.OFFER_SIZE in quote:
-            entry.ask, entry.ask_size = _side(quote.get(tags.OFFER_PX), ask_size, "offer")
+        entry.bid, entry.bid_size = _side(
+            quote.get(tags.BID_PX), quote.get(tags.BID_SIZE), message.get(tags.DEF_BID_SIZE), "bid"
+        )
+        entry.ask, entry.ask_size = _side(
+            quote.get(tags.OFFER_PX),
+            quote.get(tags.OFFER_SIZE),
+            message.get(tags.DEF_OFFER_SIZE),
+            "offer",
+        )
     except RefusalError as error:
         entry.refusal = error.reason
     return entry
 
 
-def _side(price: str | None, size: str | None, name: str) -> tuple[int | None, int]:
-    """A size of 0 withdraws the side, and so does a price of 0 with no size."""
+def _side(
+    price: str | None, size: str | None, default_size: str | None, name: str
+) -> tuple[int | None, int]:
+    """A size of 0 withdraws the side, and so does a price of 0, or none, with no size."""
     amount = None if price is None else read_price(price, name)
-    return amount, 0 if size is None and not amount else read_quantity(size, f"{name} size")
+    if size is None and not amount:
+        return None, 0
+    return amount, read_quantity(size or default_size, f"{name} size")
 
 
 def _cancelled(kind: str, entries: Sequence[FieldMap]) -> list[str] | None:
-    if kind in (_FOR_ALL, _FOR_SECURITY_TYPE):
+    if kind == _FOR_ALL:
         return None
+    if kind == _FOR_SECURITY_TYPE:  # every quote here is in an option
+        types = {entry.get(tags.SECURITY_TYPE) or OPTION for entry in entries}
+        return None if not types or OPTION in types else []
     if kind not in (_FOR_SYMBOLS, _FOR_UNDERLYING):
         raise RefusalError("UNSUPPORTED", f"QuoteCancelType {kind} is not offered, only 1 to 4")
     if not entries:
@@ -143,10 +162,16 @@ def _cancelled(kind: str, entries: Sequence[FieldMap]) -> list[str] | None:
     return [underlying_of(symbol) for symbol in named]
 
 
+def _reason_code(participant: Participant, reason: Reason) -> str | None:
+    if reason.template == BID_NOT_BELOW_OFFER:
+        return _INVALID_SPREAD
+    return quote_rej_reason(participant.dictionary, reason.code)
+
+
 def _refused(participant: Participant, reason: Reason) -> Values:
     return {
         tags.QUOTE_STATUS: _REJECTED,
-        tags.QUOTE_REJECT_REASON: quote_rej_reason(participant.dictionary, reason.code),
+        tags.QUOTE_REJECT_REASON: _reason_code(participant, reason),
         tags.TEXT: free_text(str(reason)),
     }
 
@@ -162,9 +187,7 @@ def _bad_entries(
         by_set.setdefault(sets[position], []).append(
             {
                 tags.QUOTE_ENTRY_ID: entries[position].entry_id,
-                tags.QUOTE_ENTRY_REJECT_REASON: quote_rej_reason(
-                    participant.dictionary, reason.code
-                ),
+                tags.QUOTE_ENTRY_REJECT_REASON: _reason_code(participant, reason),
             }
         )
     sentences = [

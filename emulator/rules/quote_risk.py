@@ -1,20 +1,21 @@
 """Q1 to Q5, BX Options Chapter VII, Section 6(f): automated removal of a maker's quotes."""
 
 from dataclasses import dataclass
-from typing import Any, Final, NamedTuple
+from typing import NamedTuple
 
 from emulator.engine.book import Book
 from emulator.engine.commands import Reenter, RuleCommand, SetMultiTrigger, SetQuoteRisk
 from emulator.engine.events import QuotesRemoved
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import BUY, SELL, Order
+from emulator.engine.placement import Verdict, Veto
 from emulator.engine.prices import format_percent
 from emulator.engine.reasons import CommandError, Reason
 from emulator.engine.rule import Notes, Rule
+from emulator.engine.series import underlying_of
 from emulator.engine.times import MILLISECOND
 from emulator.rules.risk_counter import Counted, RiskCounter, issue_percentage, rounded
-
-ANY: Final = "*"  # in a setting, for a firm or an underlying
+from emulator.rules.risk_removals import ANY, MultiTrigger, Removals, note
 
 Key = tuple[str, str]  # firm and underlying
 
@@ -35,11 +36,12 @@ class QuoteRisk(Rule):
         self._limits: dict[Key, Limits] = {}
         self._counters: dict[Key, RiskCounter] = {}
         self._tripped: dict[Key, QuotesRemoved] = {}
+        self._removals = Removals(notes)
         self._last_number = 0
         for key, value in notes.values.items():
-            if key.startswith("quote_risk/limits/"):
+            if key.startswith(note("limits", "")):
                 self._limits[value[0], value[1]] = Limits(*value[2:])
-            elif key.startswith("quote_risk/execution/"):
+            elif key.startswith(note("execution", "")):
                 self._counter(value[0], value[1]).add(Counted(*value[2:]))
                 self._last_number = max(self._last_number, value[3])
 
@@ -53,19 +55,23 @@ class QuoteRisk(Rule):
             self._check_period(command.period_ms)
             if command.removals < 1:
                 raise CommandError("removals", f"{command.removals} is not at least 1")
-            setting = [command.period_ms, command.removals]
-            self._notes.write(_note("multi_trigger", command.firm), setting)
+            setting = MultiTrigger(command.period_ms, command.removals)
+            self._removals.set_multi_trigger(command.firm, setting)
         else:
             self._reenter(command)
 
     def admit(self, book: Book, order: Order, original: Order | None) -> Reason | None:
-        if self._recall("barred", order.firm):
+        if self._removals.is_barred(order.firm):
             template = "all of {firm}'s quotes were removed, and only the operator can let it back"
-        elif book.underlying in self._recall("removed", order.firm, ()):
+        elif self._removals.is_removed(order.firm, book.underlying):
             template = "{firm}'s quotes in {underlying} were removed: ask to re-enter first"
         else:
             return None
         return self.because("QUOTE_RISK", template, firm=order.firm, underlying=book.underlying)
+
+    def may_be_hit(self, book: Book, taker: Order, maker: Order, reach: int) -> Verdict:
+        # One move of an away quote can release several orders before any quote is removed.
+        return Veto.SKIP if (maker.firm, book.underlying) in self._tripped else None
 
     def after_fill(self, book: Book, order: Order, quantity: int, time: int) -> None:
         key = (order.firm, book.underlying)
@@ -85,7 +91,7 @@ class QuoteRisk(Rule):
             order.leaves + quantity + counter.executed(book.symbol, order.side),
         )
         counter.add(execution)
-        self._notes.write(_note("execution", execution.number), [*key, *execution])
+        self._notes.write(note("execution", execution.number), [*key, *execution])
         reason = self._breach(key, limits, counter, execution, time)
         if reason is not None:
             self._tripped[key] = QuotesRemoved(*key, reason, [order.owner])
@@ -94,9 +100,9 @@ class QuoteRisk(Rule):
         removals = []
         for (firm, underlying), removal in self._tripped.items():
             self._erase(self._counters.pop((firm, underlying)).counted)
-            removed = [*self._recall("removed", firm, ()), underlying]
-            self._notes.write(_note("removed", firm), removed)
-            removals += [removal, *self._count_removal(removal, time)]
+            removals.append(removal)
+            if setting := self._removals.add(firm, underlying, time):
+                removals.append(self._remove_everywhere(removal, setting))
         self._tripped.clear()
         return removals
 
@@ -110,18 +116,11 @@ class QuoteRisk(Rule):
         return self._counters.get((firm, underlying)) or RiskCounter()
 
     def is_removed(self, firm: str, underlying: str) -> bool:
-        return bool(self._recall("barred", firm)) or underlying in self._recall("removed", firm, ())
+        return self._removals.is_barred(firm) or self._removals.is_removed(firm, underlying)
 
     def makers(self) -> list[Key]:
         """Every firm and underlying that has limits of its own, counters or a removal."""
-        prefix = _note("removed", "")
-        removed = (
-            (key.removeprefix(prefix), underlying)
-            for key, underlyings in self._notes.values.items()
-            if key.startswith(prefix)
-            for underlying in underlyings
-        )
-        return sorted({*self._limits, *self._counters, *removed})
+        return sorted({*self._limits, *self._counters, *self._removals})
 
     def _breach(
         self, key: Key, limits: Limits, counter: RiskCounter, last: Counted, time: int
@@ -157,31 +156,19 @@ class QuoteRisk(Rule):
             )
         return None
 
-    def _count_removal(self, removal: QuotesRemoved, time: int) -> list[QuotesRemoved]:
-        firm = removal.firm
-        setting = self._recall("multi_trigger", firm) or self._recall("multi_trigger", ANY)
-        if setting is None:
-            return []
-        period_ms, most = setting
-        since = time - period_ms * MILLISECOND
-        times = [*(t for t in self._recall("removals", firm, ()) if t > since), time]
-        if len(times) < most:
-            self._notes.write(_note("removals", firm), times)
-            return []
-        self._notes.erase(_note("removals", firm))
-        self._notes.write(_note("barred", firm), True)
+    def _remove_everywhere(self, last: QuotesRemoved, setting: MultiTrigger) -> QuotesRemoved:
+        firm = last.firm
         for key in [key for key in self._counters if key[0] == firm and key not in self._tripped]:
             self._erase(self._counters.pop(key).counted)
         reason = self.because(
             "QUOTE_RISK",
-            "{count} removals in {period} ms reach the multi-trigger threshold {most}, so quotes "
-            "in every underlying are removed until the operator lets {firm} back",
-            count=len(times),
-            period=period_ms,
-            most=most,
+            "removals in {period} ms reach the multi-trigger threshold {most}, so quotes in every "
+            "underlying are removed until the operator lets {firm} back",
+            period=setting.period_ms,
+            most=setting.removals,
             firm=firm,
         )
-        return [QuotesRemoved(firm, None, reason, removal.owners)]
+        return QuotesRemoved(firm, None, reason, last.owners)
 
     def _set_limits(self, command: SetQuoteRisk) -> None:
         self._check_period(command.period_ms)
@@ -190,23 +177,18 @@ class QuoteRisk(Rule):
             raise CommandError("percentage", f"{cause}; {self.cite}")
         if command.volume is not None and command.volume < 1:
             raise CommandError("volume", f"{command.volume} is not at least 1")
+        if (root := underlying_of(command.underlying)) != command.underlying:
+            raise CommandError("underlying", f"{command.underlying} is a series: name {root}")
         key = (command.firm, command.underlying)
         limits = self._limits[key] = Limits(command.period_ms, command.percentage, command.volume)
-        self._notes.write(_note("limits", repr(key)), [*key, *limits])
+        self._notes.write(note("limits", repr(key)), [*key, *limits])
 
     def _reenter(self, command: Reenter) -> None:
         firm = command.firm
-        if self._recall("barred", firm) and not command.by_operator:
+        if self._removals.is_barred(firm) and not command.by_operator:
             cause = f"after a multi-trigger removal only the operator can let {firm} back"
             raise CommandError("firm", f"{cause}; {self.cite}")
-        self._notes.erase(_note("barred", firm))
-        still = [
-            u for u in self._recall("removed", firm, ()) if command.underlying not in (None, u)
-        ]
-        if still:
-            self._notes.write(_note("removed", firm), still)
-        else:
-            self._notes.erase(_note("removed", firm))
+        self._removals.let_back(firm, command.underlying and underlying_of(command.underlying))
 
     def _check_period(self, period_ms: int) -> None:
         if not 0 < period_ms <= self.longest_period_ms:
@@ -218,13 +200,6 @@ class QuoteRisk(Rule):
             self._counters[firm, underlying] = RiskCounter()
         return self._counters[firm, underlying]
 
-    def _recall(self, what: str, firm: str, default: Any = None) -> Any:
-        return self._notes.values.get(_note(what, firm), default)
-
     def _erase(self, executions: list[Counted]) -> None:
         for execution in executions:
-            self._notes.erase(_note("execution", execution.number))
-
-
-def _note(what: str, name: object) -> str:
-    return f"quote_risk/{what}/{name}"
+            self._notes.erase(note("execution", execution.number))

@@ -8,11 +8,15 @@ as_of: [2019-06-22, 2019-06-23]
 symbol: XYZ190719C00050000
 steps:
   - away: {bid: 0.05, ask: 0.10}
+  - sell: {id: offer, qty: 10, price: 0.10, session: OTHER}
   - buy: {id: near, qty: 10, price: 0.15}
     when:
       2019-06-22:
         expect: [{event: rejected, reason: ORDER_MONITOR, text: threshold 0.15}]
       2019-06-23:
-        expect: [{event: new, ranked: 0.10, displayed: 0.09}]
+        expect:
+          - {event: new}
+          - {event: fill, qty: 10, price: 0.10}
+          - {event: fill, id: offer, qty: 10}
   - buy: {id: far, qty: 10, price: 0.35}
     expect: [{event: rejected, reason: ORDER_MONITOR}]
