@@ -1,5 +1,6 @@
 """Q1 to Q5, BX Options Chapter VII, Section 6(f): automated removal of a maker's quotes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -200,6 +201,6 @@ class QuoteRisk(Rule):
             self._counters[firm, underlying] = RiskCounter()
         return self._counters[firm, underlying]
 
-    def _erase(self, executions: list[Counted]) -> None:
+    def _erase(self, executions: Iterable[Counted]) -> None:
         for execution in executions:
             self._notes.erase(note("execution", execution.number))

@@ -1,7 +1,8 @@
 """Q2 and Q3: one market maker's executions in one underlying, over rolling periods."""
 
+from bisect import insort
+from collections import deque
 from fractions import Fraction
-from heapq import heappop, heappush
 from typing import Final, NamedTuple
 
 from emulator.engine.orders import BUY, SELL
@@ -9,6 +10,7 @@ from emulator.engine.orders import BUY, SELL
 # Sums are kept in fixed point, because a running sum of exact fractions grows with every new
 # denominator. The exact sum is taken whenever the fixed-point one is too close to call.
 _ONE: Final = 2**96
+_SHOWN_EXACTLY: Final = 500  # with more executions, the figures shown to people are fixed-point too
 
 Bucket = tuple[bool, int]  # whether calls, and the maker's side
 
@@ -33,7 +35,7 @@ def rounded(percentage: Fraction) -> int:
 
 class RiskCounter:
     def __init__(self) -> None:
-        self.counted: list[Counted] = []  # a heap, next to expire first
+        self.counted: deque[Counted] = deque()  # next to expire first
         self.volume = 0
         self._executed: dict[tuple[str, int], int] = {}
         self._net = [0, 0]  # puts and calls, bought less sold
@@ -42,13 +44,16 @@ class RiskCounter:
         return self._executed.get((symbol, side), 0)
 
     def add(self, execution: Counted) -> None:
-        heappush(self.counted, execution)
+        if self.counted and execution < self.counted[-1]:  # the period has been shortened
+            insort(self.counted, execution)
+        else:
+            self.counted.append(execution)
         self._count(execution, 1)
 
     def expire(self, now: int) -> list[Counted]:
         expired = []
         while self.counted and self.counted[0].expires <= now:
-            expired.append(heappop(self.counted))
+            expired.append(self.counted.popleft())
             self._count(expired[-1], -1)
         return expired
 
@@ -57,22 +62,24 @@ class RiskCounter:
         margin = 200 * (abs(self._net[0]) + abs(self._net[1])) - (2 * percentage - 1) * _ONE
         if abs(margin) > 200 * len(self.counted):
             return margin > 0
-        return rounded(issue_percentage(self.sums(now))) >= percentage
+        return rounded(issue_percentage(self.sums(now, exact=True))) >= percentage
 
-    def sums(self, now: int) -> dict[Bucket, Fraction]:
-        """The exact percentages bought and sold, of calls and of puts."""
+    def sums(self, now: int, exact: bool = False) -> dict[Bucket, Fraction]:
+        """The percentages bought and sold, of calls and of puts."""
         sums = {(call, side): Fraction(0) for call in (True, False) for side in (BUY, SELL)}
-        for (_, call, side), percentage in self.series(now).items():
+        for (_, call, side), percentage in self.series(now, exact).items():
             sums[call, side] += percentage
         return sums
 
-    def series(self, now: int) -> dict[tuple[str, bool, int], Fraction]:
-        """The exact Series Percentage of each side of each series that has traded."""
+    def series(self, now: int, exact: bool = False) -> dict[tuple[str, bool, int], Fraction]:
+        """The Series Percentage of each side of each series that has traded."""
+        exact = exact or len(self.counted) <= _SHOWN_EXACTLY
         series: dict[tuple[str, bool, int], Fraction] = {}
         for e in self.counted:
             if e.expires > now:
                 key = (e.symbol, e.call, e.side)
-                series[key] = series.get(key, 0) + Fraction(100 * e.quantity, e.out_of)
+                share = (e.quantity, e.out_of) if exact else (e.quantity * _ONE // e.out_of, _ONE)
+                series[key] = series.get(key, 0) + 100 * Fraction(*share)
         return series
 
     def _count(self, execution: Counted, sign: int) -> None:
