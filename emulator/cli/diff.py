@@ -115,11 +115,11 @@ def _print_table(found: list["Difference"], rules: tuple["Rules", "Rules"], orde
 
 def _print_csv(found: list["Difference"]) -> None:
     from emulator.testing.replay.difference import Difference
+    from emulator.testing.stories import printable
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(Difference._fields)
     for each in found:
         # A spreadsheet would run a client's text as a formula.
-        writer.writerow(
-            f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell for cell in each
-        )
+        cells = map(printable, each)
+        writer.writerow(f"'{c}" if c.lstrip().startswith(tuple("=+-@")) else c for c in cells)

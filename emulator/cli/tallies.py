@@ -3,21 +3,19 @@
 from pathlib import Path
 from typing import TextIO
 
-from emulator.feeds.tally import Tally
+from emulator.feeds.tally import LINES_KEPT, Tally
 
 
 def print_tally(path: Path, tally: Tally, stream: TextIO | None = None) -> None:
-    lines = [f"{path}: {tally.read:,} read, {sum(tally.skipped.values()):,} skipped"]
+    skipped = tally.skipped.total()
+    lines = [f"{path}: {tally.read + skipped:,} read, {tally.read:,} played, {skipped:,} skipped"]
     for cause, count in tally.skipped.most_common():
-        first = ", ".join(map(str, tally.lines.get(cause, ())))
-        lines.append(
-            f"  {count:>9,}  {cause}"
-            + (
-                f" (line {first}{', ...' if count > len(tally.lines[cause]) else ''})"
-                if first
-                else ""
-            )
-        )
-    lines += [f"  {count:>9,}  not data: {cause}" for cause, count in tally.ignored.most_common()]
-    lines += [f"  warning: {warning}" for warning in tally.warnings]
+        lines.append(f"  {count:>9,}  {cause}{_where(tally.lines.get(cause, []), count)}")
+    lines += [f"  not data: {cause} ({count:,})" for cause, count in tally.ignored.most_common()]
+    lines += [f"  warning: {each.removeprefix(f'{path}: ')}" for each in tally.warnings]
     print("\n".join(lines), file=stream)
+
+
+def _where(lines: list[int], count: int) -> str:
+    more = ["..."] if count > len(lines) == LINES_KEPT else []
+    return f" (line {', '.join([*map(str, lines), *more])})" if lines else ""

@@ -23,7 +23,7 @@ class LogEntry(NamedTuple):
 
 
 def read_fix_log(path: Path, tally: Tally) -> Iterator[LogEntry]:
-    before, wrong, first_wrong = tally.read, 0, 0
+    found, wrong, first_wrong = False, 0, 0
     for line, cut in _cuts(read_chunks(path, progress=tally, verbatim=True), _Lines(tally)):
         if cut.fault:
             tally.skip(f"message is {cut.fault}", line)
@@ -31,9 +31,10 @@ def read_fix_log(path: Path, tally: Tally) -> Iterator[LogEntry]:
         if not (cut.length_ok and cut.checksum_ok):
             wrong += 1
             first_wrong = first_wrong or line
+        found = True
         tally.read += 1
         yield LogEntry(line, cut.fields, _sending_time(cut.fields))
-    if tally.read == before:
+    if not found:
         raise tally.nothing_read(path, "FIX messages")
     if wrong:
         tally.warnings.append(

@@ -36,7 +36,7 @@ def read_lobster_book(path: Path, tally: Tally) -> Iterator[LobsterBook]:
     numbers = Numbers(
         lambda: (cell for cells in table.look_ahead() for cell in cells), comma_separated=False
     )
-    before, width = tally.read, 0
+    found, width = False, 0
     for line, cells in table.rows(tally):
         width = width or len(_filled(cells))
         try:
@@ -49,9 +49,10 @@ def read_lobster_book(path: Path, tally: Tally) -> Iterator[LobsterBook]:
             continue
         except AmbiguousError as error:
             raise InputError(f"{path}:{line}: {error}") from None
+        found = True
         tally.read += 1
         yield book
-    if tally.read == before:
+    if not found:
         raise tally.nothing_read(path, "LOBSTER book rows")
 
 

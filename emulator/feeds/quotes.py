@@ -68,7 +68,7 @@ def read_quotes(
         raise InputError(f"{path}: found no header that names a time, a bid and an ask column")
     tally.ignored["title or header"] += 1
     parser = _Parser(table, _columns(path, line, header, symbol, tally), header, day_first, lot)
-    before, latest, backwards = tally.read, 0, 0
+    found, latest, backwards = False, 0, 0
     for line, cells in rows:
         try:
             row = parser.row(line, cells, symbol or "")
@@ -88,10 +88,10 @@ def read_quotes(
         if row.time < latest and not backwards:
             backwards = line
             tally.warnings.append(f"{path}:{line}: time goes backwards; rows keep the file's order")
-        latest = row.time
+        found, latest = True, row.time
         tally.read += 1
         yield row
-    if tally.read == before:
+    if not found:
         raise tally.nothing_read(path, "quotes")
 
 

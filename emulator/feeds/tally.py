@@ -10,9 +10,9 @@ from emulator.files.errors import InputError
 LINES_KEPT: Final = 5
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Tally:
-    """`skipped` counts data that was lost; `ignored` counts blank lines, titles and headers."""
+    """Each record is in `read` or in `skipped`. `ignored` is blank lines, titles and headers."""
 
     read: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
@@ -24,8 +24,14 @@ class Tally:
 
     def skip(self, cause: str, line: int = 0) -> None:
         self.skipped[cause] += 1
-        if line and len(lines := self.lines.setdefault(cause, [])) < LINES_KEPT:
-            lines.append(line)
+        lines = self.lines.get(cause, [])
+        if line and len(lines) < LINES_KEPT and line not in lines:
+            self.lines[cause] = [*lines, line]
+
+    def drop(self, cause: str, line: int = 0) -> None:
+        """Skip a record that was read, and has turned out to be of no use."""
+        self.read -= 1
+        self.skip(cause, line)
 
     def nothing_read(self, path: Path, records: str) -> InputError:
         """The error for a file with no usable record, with the commonest reason."""

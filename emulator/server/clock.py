@@ -3,13 +3,14 @@
 import time as real
 from datetime import datetime, time, timedelta
 
-from emulator.engine.times import NEW_YORK, to_datetime, to_nanoseconds
+from emulator.engine.times import NEW_YORK, SECOND, to_datetime, to_nanoseconds
 from emulator.fix.timestamps import WallClock
 
 
 class MarketClock:
     def __init__(self, manual: bool, start: int | None) -> None:
         self.manual = manual
+        self._start_given = start is not None
         self.wall = WallClock(real.time_ns())
         self._offset = 0 if start is None else start - self.wall.now
         self.now = self.wall.now + self._offset
@@ -23,9 +24,14 @@ class MarketClock:
 
     def resume(self, stored: int) -> None:
         """Go on from the time that a stored state had reached."""
-        if stored > self.now:
-            self._offset += stored - self.now if self._offset else 0
+        ahead = stored - self.now
+        if self.manual and not self._start_given:
             self.now = stored
+        elif ahead > 0:
+            self.now = stored
+            # A real clock waits out a small step back. After a long one it would stand still.
+            if self._start_given or ahead > SECOND:
+                self._offset += ahead
 
 
 def next_daily(at: time, after: int) -> int:

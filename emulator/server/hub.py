@@ -88,20 +88,28 @@ class Hub:
             self._run(command)
 
     def flush(self) -> None:
+        ledger = self.exchange.ledger
         while self.failure is None:
             try:
                 self.store.commit()
                 links, self.changed_links = self.changed_links, []
                 for link in links:
-                    link.flush()
+                    if not ledger.changed_orders:
+                        link.flush()
+                        continue
+                    # An earlier link closed and had its orders cancelled. This one may now hold
+                    # reports of that, so it waits for the next commit.
+                    self.changed_links.append(link)
+                    self.store.session_changed(link)
             except StoreError as error:
                 self._fail(error)
-            if not self.changed_links and not self.exchange.ledger.changed_orders:
+            if not self.changed_links and not ledger.changed_orders:
                 return
 
     def add(self, link: Link) -> None:
         self.links[link.name] = link
         self.gateway.add(link.participant)
+        self.store.record_session(self.clock.now, link)
 
     def apply_settings(self) -> None:
         """Those of the configuration that are commands."""

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Final, Protocol
 from urllib.parse import quote
 
+from emulator.engine.times import SECOND, format_time
 from emulator.files.errors import InputError
 from emulator.server.builtin_acceptor import BuiltinAcceptor
 from emulator.server.config import Config
@@ -106,6 +107,7 @@ class Server:
         from emulator.server.store.sqlite_store import SqliteStore
 
         folder = STATE_FOLDER / quote(hub.profile.name, safe="") if state is True else state
+        hub.exchange.ledger.time = hub.clock.now  # a new state knows its day before any order
         hub.store = store = SqliteStore(hub.exchange, self.config, folder, fresh)
         if store.set_aside is not None:
             hub.log.info("old state set aside", folder=str(store.set_aside.resolve()))
@@ -113,7 +115,10 @@ class Server:
         hub.log.info(
             "state", folder=str(folder.resolve()), sessions=len(store.sessions), open_orders=orders
         )
-        hub.clock.resume(hub.exchange.ledger.time)
+        stored = hub.exchange.ledger.time
+        if not hub.clock.manual and not self.config.start_time and stored > hub.clock.now + SECOND:
+            hub.log.warning("the market's time goes on from the future", time=format_time(stored))
+        hub.clock.resume(stored)
 
     def _tick(self) -> None:
         self._timer = asyncio.get_running_loop().call_later(_TICK, self._tick)

@@ -27,7 +27,10 @@ class Remote:
     @property
     def port(self) -> int:
         """The FIX port."""
-        return int(self.call("GET", "/api/status")["fix_port"])
+        status = self.call("GET", "/api/status")
+        if not isinstance(status, dict) or not isinstance(status.get("fix_port"), int):
+            raise InputError(f"what answers at {self._url} is not fixemu")
+        return int(status["fix_port"])
 
     def play_lobster(self, symbol: str, rows: Sequence[Sequence[int]]) -> dict[str, int]:
         return dict(self.call("POST", "/api/replay/lobster", {"symbol": symbol, "rows": rows}))
@@ -50,5 +53,7 @@ class Remote:
         finally:
             connection.close()
         if response.status >= 400:
-            raise InputError(str(answer.get("error", answer)))
+            raise InputError(
+                str(answer.get("error", answer) if isinstance(answer, dict) else answer)
+            )
         return answer

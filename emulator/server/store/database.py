@@ -3,15 +3,13 @@
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, Final
-from zlib import crc32
-
-import lz4.block
-import orjson
 
 from emulator.files.errors import InputError
+from emulator.server.store.rows import DamageError, checked_rows, row
+from emulator.server.store.write_ahead_log import check_log
 
 FORMAT: Final = 1
 FILE: Final = "state.sqlite"
@@ -19,8 +17,13 @@ FILE: Final = "state.sqlite"
 _APPLICATION_ID: Final = int.from_bytes(b"FXEM")
 _LOCK: Final = "lock"
 _CHECKPOINT_PAGES: Final = 4000
-_COMPRESS_ABOVE: Final = 2000
-_COMPRESSED: Final = b"\0"  # which neither JSON nor FIX starts with
+_NOT_DAMAGE: Final = (
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_READONLY,
+)
 
 # The market's tables. Each has a twin, start_*, that holds it as the stored run began.
 MARKET_TABLES: Final = {
@@ -38,29 +41,10 @@ _TABLES: Final = {
     "messages": "INTEGER",
     "journal": "INTEGER",
 }
-
-
-class DamageError(Exception):
-    pass
-
-
-def row(key: int | str, data: bytes) -> tuple[int | str, bytes, int]:
-    if len(data) > _COMPRESS_ABOVE:  # compressing a batch takes less time than writing it whole
-        data = _COMPRESSED + lz4.block.compress(data)
-    return key, data, crc32(data)
-
-
-def read_rows(
-    db: sqlite3.Connection, table: str, clause: str = "ORDER BY key"
-) -> Iterator[tuple[Any, bytes]]:
-    for key, data, crc in db.execute(f"SELECT key, data, crc FROM {table} {clause}"):
-        if not isinstance(data, bytes) or crc32(data) != crc:
-            raise DamageError(f"row {key!r} of {table} fails its checksum")
-        yield key, lz4.block.decompress(data[1:]) if data.startswith(_COMPRESSED) else data
-
-
-def read_records(db: sqlite3.Connection, table: str) -> Iterator[tuple[Any, Any]]:
-    return ((key, orjson.loads(data)) for key, data in read_rows(db, table))
+_SCHEMA: Final = [
+    f"CREATE TABLE {name} (key {key} PRIMARY KEY, data BLOB, crc INTEGER)"
+    for name, key in _TABLES.items()
+]
 
 
 def lock(folder: Path) -> sqlite3.Connection:
@@ -85,6 +69,23 @@ def lock(folder: Path) -> sqlite3.Connection:
 
 
 @contextmanager
+def lock_for_reading(folder: Path) -> Iterator[None]:
+    """Keeps a server out, and needs no right to write."""
+    path = folder / _LOCK
+    with ExitStack() as stack:
+        try:
+            held = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", timeout=0, uri=True)
+            stack.callback(held.close)
+            held.execute("BEGIN")
+            held.execute("SELECT count(*) FROM sqlite_master")
+        except sqlite3.Error as error:  # any other error means that no server has it
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                cause = "the state is in use by another process; stop that first"
+                raise InputError(f"{folder}: {cause}") from None
+        yield
+
+
+@contextmanager
 def inspect(folder: Path) -> Iterator[sqlite3.Connection | None]:
     """Read the state without changing a byte of it. None if there is none yet."""
     path = folder / FILE
@@ -92,33 +93,48 @@ def inspect(folder: Path) -> Iterator[sqlite3.Connection | None]:
     if not path.exists() and not log.exists():
         yield None
         return
-    mode = "mode=ro" if log.exists() else "immutable=1"
+    mode, indexed = "mode=ro" if log.exists() else "immutable=1", index.exists()
     try:
         if not path.exists() or not path.stat().st_size:
             raise DamageError(f"{FILE} is missing or empty")
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True)) as db:
-            _check(db, folder)
+            _check_format(db, folder)
+            if log.exists():
+                check_log(log, index)
+            _check_content(db)
             yield db
     except (sqlite3.Error, DamageError, ValueError, TypeError, LookupError) as error:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
+            raise InputError(f"{folder}: the state cannot be read: {error}") from None
         raise InputError(
             f"{folder}: the state is damaged ({error}). It is left as it is; --fresh sets it aside"
         ) from None
     finally:
-        index.unlink(missing_ok=True)
+        if not indexed and index.exists():  # one that was there is another reader's
+            index.unlink()
 
 
-def _check(db: sqlite3.Connection, folder: Path) -> None:
+def _check_format(db: sqlite3.Connection, folder: Path) -> None:
     found = db.execute("PRAGMA user_version").fetchone()[0]
+    if found < 1 or db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise DamageError(f"{FILE} is not a fixemu state")
     if found > FORMAT:
         raise InputError(
             f"{folder}: the state has format {found}, which is newer than this fixemu's {FORMAT}. "
             "Upgrade fixemu, or set the state aside with --fresh"
         )
-    if found < 1 or db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-        raise DamageError(f"{FILE} is not a fixemu state")
-    verdict = db.execute("PRAGMA quick_check(1)").fetchone()[0]
+
+
+def _check_content(db: sqlite3.Connection) -> None:
+    """All of it, now: a resend or a replay is a bad time to find damage."""
+    verdict = db.execute("PRAGMA integrity_check(1)").fetchone()[0]
     if verdict != "ok":
         raise DamageError(" ".join(verdict.split()))
+    if not {sql for (sql,) in db.execute("SELECT sql FROM sqlite_master")}.issuperset(_SCHEMA):
+        raise DamageError("a table is missing or altered")
+    for table in _TABLES:
+        for _ in checked_rows(db, table):
+            pass
 
 
 def create(folder: Path, about: dict[str, Any]) -> None:
@@ -131,30 +147,37 @@ def create(folder: Path, about: dict[str, Any]) -> None:
         db.execute("BEGIN")
         db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {FORMAT}")
-        for name, key in _TABLES.items():
-            db.execute(f"CREATE TABLE {name} (key {key} PRIMARY KEY, data BLOB, crc INTEGER)")
-        db.executemany(
-            "INSERT INTO about VALUES (?, ?, ?)",
-            (row(k, orjson.dumps(v)) for k, v in about.items()),
-        )
+        for statement in _SCHEMA:
+            db.execute(statement)
+        db.executemany("INSERT INTO about VALUES (?, ?, ?)", (row(*each) for each in about.items()))
         db.execute("COMMIT")
     draft.replace(folder / FILE)
 
 
 def connect(folder: Path, sync: bool) -> sqlite3.Connection:
-    db = sqlite3.connect(folder / FILE, isolation_level=None)
-    db.execute("PRAGMA locking_mode = EXCLUSIVE")
-    db.execute("PRAGMA journal_mode = WAL")
-    db.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
-    db.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
-    db.execute("PRAGMA journal_size_limit = 67108864")
-    db.execute("PRAGMA secure_delete = OFF")
+    recovering = (folder / f"{FILE}-wal").exists()
+    db = sqlite3.connect(folder / FILE, timeout=0, isolation_level=None)
+    try:
+        db.execute("PRAGMA locking_mode = EXCLUSIVE")
+        db.execute("PRAGMA journal_mode = WAL")
+        db.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
+        db.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
+        db.execute("PRAGMA journal_size_limit = 67108864")
+        db.execute("PRAGMA secure_delete = OFF")
+        if sync:
+            db.execute("PRAGMA fullfsync = ON")  # macOS otherwise leaves it in the drive's cache
+        if recovering:  # a torn tail that stayed behind new frames could later pass for damage
+            db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    except sqlite3.Error:
+        db.close()
+        raise
     return db
 
 
 def set_aside(folder: Path) -> Path | None:
     """Move the state into a folder of its own, inside this one."""
-    found = [*folder.glob(f"{FILE}*"), *folder.glob("quickfix")]
+    # The database goes first: what a crash here leaves behind is then refused, not half opened.
+    found = [*sorted(folder.glob(f"{FILE}*")), *folder.glob("quickfix")]
     if not found:
         return None
     names = (f"set-aside-{time.strftime('%Y%m%d-%H%M%S')}-{n}" for n in range(1, 1000))

@@ -6,7 +6,7 @@ from typing import Final
 
 from emulator.fix.framing import Framer
 from emulator.fix.message_store import Stored
-from emulator.server.store.database import DamageError, read_rows, row
+from emulator.server.store.rows import DamageError, read_rows, row
 from emulator.server.store.state import StoreError
 
 # A row's key is the session's number, then the batch's last MsgSeqNum.

@@ -6,13 +6,10 @@ Most orders finish within the batch that they came in, and so never need a row o
 import sqlite3
 from collections.abc import Iterator
 from typing import Any
-from zlib import crc32
-
-from orjson import dumps
 
 from emulator.engine.ledger import FINISHED_HOUSE_ORDERS, FINISHED_ORDERS, Ledger, is_house_or_quote
 from emulator.engine.records import order_record
-from emulator.server.store.database import read_records, row
+from emulator.server.store.rows import read_records, row
 
 _TABLES = {"finished": FINISHED_ORDERS, "finished_house": FINISHED_HOUSE_ORDERS}
 
@@ -51,7 +48,7 @@ class StoredOrders:
         batches: tuple[list[Any], list[Any]] = ([], [])
         for id, order in ledger.changed_orders.items():
             if order.leaves:
-                rows.append(row(id, dumps(order_record(order))))
+                rows.append(row(id, order_record(order)))
                 continue
             batches[is_house_or_quote(order)].append((id, order_record(order)))
             if id <= self._last_stored_id:
@@ -68,6 +65,6 @@ class StoredOrders:
     def _append(self, table: str, batch: list[Any], kept: int) -> None:
         before = self._counts[table]
         count = self._counts[table] = before + len(batch)
-        self._db.execute(f"INSERT INTO {table} VALUES (?, ?, ?)", row(count, dumps(batch)))
+        self._db.execute(f"INSERT INTO {table} VALUES (?, ?, ?)", row(count, batch))
         if before // 1000 != count // 1000:
             self._db.execute(f"DELETE FROM {table} WHERE key <= ?", (count - kept,))

@@ -4,16 +4,14 @@ import sqlite3
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import orjson
-
 from emulator.engine import records
 from emulator.engine.commands import Command
 from emulator.engine.exchange import Exchange
 from emulator.fix.session_id import SessionId
-from emulator.fix.versions import parse_version
+from emulator.fix.versions import Version, parse_version
 from emulator.gateway.participant import Terms
-from emulator.server.store.database import read_records, read_rows
 from emulator.server.store.orders import read_orders
+from emulator.server.store.rows import from_json, read_records, read_rows
 from emulator.server.store.state import StoredSession
 
 
@@ -22,16 +20,26 @@ class Request(NamedTuple):
     raw: bytes
 
 
+class Party(NamedTuple):
+    """A session as it was at some moment of the run. A restart or a Logon may change it."""
+
+    id: SessionId
+    version: Version
+    terms: Terms
+
+
+def read_party(record: dict[str, Any]) -> Party:
+    id, version = SessionId(*record["id"]), parse_version(record["version"])
+    return Party(id, version, Terms(**record["terms"]))
+
+
 def read_sessions(db: sqlite3.Connection) -> dict[int, StoredSession]:
-    return {
-        number: StoredSession(
-            SessionId(*record["id"]),
-            parse_version(record["version"]),
-            (record["next_sent"], record["next_expected"]),
-            Terms(**record["terms"]),
-        )
-        for number, record in read_records(db, "sessions")
-    }
+    sessions = {}
+    for number, record in read_records(db, "sessions"):
+        id, version, terms = read_party(record)
+        numbers = (record["next_sent"], record["next_expected"])
+        sessions[number] = StoredSession(id, version, numbers, terms)
+    return sessions
 
 
 def read_market(db: sqlite3.Connection, exchange: Exchange, at_start: bool = False) -> None:
@@ -47,14 +55,18 @@ def read_market(db: sqlite3.Connection, exchange: Exchange, at_start: bool = Fal
         )
 
 
-def read_run(db: sqlite3.Connection) -> Iterator[tuple[int, Request | Command]]:
-    """Every request and command of the stored run, with its time."""
+def read_run(db: sqlite3.Connection) -> Iterator[tuple[int, Party | Request | Command]]:
+    """Every request and command of the stored run with its time, each session before its first."""
+    for record in dict(read_records(db, "about")).get("parties", ()):
+        yield 0, read_party(record)
     for _, data in read_rows(db, "journal"):
         _, entries, requests = _unpack(data)
         position = 0
         for time, session, detail in entries:
             if session is None:
                 yield time, records.read_command(detail)
+            elif isinstance(detail, dict):
+                yield time, read_party(detail)
             else:
                 yield time, Request(session, requests[position : position + detail])
                 position += detail
@@ -63,5 +75,5 @@ def read_run(db: sqlite3.Connection) -> Iterator[tuple[int, Request | Command]]:
 def _unpack(data: bytes) -> tuple[Any, Any, bytes]:
     """A journal row is a line of JSON, then the requests that it gives the lengths of."""
     line, _, requests = data.partition(b"\n")
-    counters, entries = orjson.loads(line)
+    counters, entries = from_json(line)
     return counters, entries, requests

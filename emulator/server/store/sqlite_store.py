@@ -6,6 +6,7 @@ journal of requests is there only for `fixemu replay`.
 
 import sqlite3
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,10 @@ from emulator.files.errors import InputError
 from emulator.server.config import Config
 from emulator.server.link import Link
 from emulator.server.store import database
-from emulator.server.store.database import DamageError, read_records, read_rows, row
 from emulator.server.store.messages import StoredMessages
 from emulator.server.store.orders import StoredOrders
-from emulator.server.store.reading import read_market, read_sessions
+from emulator.server.store.reading import Party, read_market, read_sessions
+from emulator.server.store.rows import DamageError, read_records, row, wide_json
 from emulator.server.store.state import StateStore, StoreError
 
 
@@ -33,16 +34,18 @@ class SqliteStore(StateStore):
         self._limits = config.limits
         self._numbers: dict[str, int] = {}  # of sessions, by name
         self._messages: dict[str, StoredMessages] = {}
+        self._parties: dict[str, dict[str, Any]] = {}  # each session's record, less its numbers
         self._changed: dict[str, Link] = {}
         self._entries: list[tuple[int, str | None, Any]] = []
         self._requests: list[bytes] = []
         self._run_length = 0
         self._new_run = False
-        self._lock = database.lock(folder)
+        self._held = ExitStack()
+        self._held.callback(database.lock(folder).close)
         try:
             self._open(config, folder, fresh)
         except BaseException as error:
-            self._lock.close()
+            self.close()
             if isinstance(error, OSError | sqlite3.Error):
                 raise InputError(f"{folder}: cannot keep state there: {error}") from None
             raise
@@ -50,12 +53,11 @@ class SqliteStore(StateStore):
     def _open(self, config: Config, folder: Path, fresh: bool) -> None:
         if fresh:
             self.set_aside = database.set_aside(folder)
-        venue = (
-            str(Path(config.venue).resolve()) if config.venue.endswith(".toml") else config.venue
-        )
+        is_file = config.venue.lower().endswith(".toml")
         rules = {
-            "venue": venue,
+            "venue": str(Path(config.venue).resolve()) if is_file else config.venue,
             **config.model_dump(mode="json", include={"as_of", "symbols", "rules"}),
+            "limits": {"symbols": config.limits.symbols},
         }
         self._about = {
             "venue": self.exchange.venue.name,
@@ -69,6 +71,7 @@ class SqliteStore(StateStore):
             database.create(folder, self._about)
             self._new_run = True
         self._db = database.connect(folder, config.sync)
+        self._held.callback(self._db.close)
         self._orders = StoredOrders(self._db, self.exchange.ledger)
         if self._new_run:
             self._db.execute("BEGIN")
@@ -83,11 +86,12 @@ class SqliteStore(StateStore):
                     f"{folder}: the state is of the {key} {about[key]}, not {self._about[key]}. "
                     "Give another --state, or set it aside with --fresh"
                 )
-        for _ in read_rows(db, "messages"):
-            pass  # reading checks them, and a resend is a bad time to find damage
         read_market(db, self.exchange)
         for number, session in read_sessions(db).items():
             self._numbers[str(session.id)] = number
+            self._parties[str(session.id)] = _record(
+                Party(session.id, session.version, session.terms)
+            )
             self.sessions.append(session)
         self._run_length = db.execute("SELECT max(key) FROM journal").fetchone()[0] or 0
         self._new_run = about["rules"] != self._about["rules"] or not self._run_length
@@ -97,6 +101,14 @@ class SqliteStore(StateStore):
             number = self._numbers.setdefault(session, max(self._numbers.values(), default=0) + 1)
             self._messages[session] = StoredMessages(self._db, number)
         return self._messages[session]
+
+    def record_session(self, time: int, link: Link) -> None:
+        record = _record(Party(link.id, link.version, link.participant.terms))
+        before, self._parties[link.name] = self._parties.get(link.name), record
+        if before != record:
+            self._entries.append((time, link.name, record))
+            if before is not None:
+                self._changed[link.name] = link
 
     def session_changed(self, link: Link) -> None:
         self._changed[link.name] = link
@@ -135,20 +147,22 @@ class SqliteStore(StateStore):
             if self._new_run or self._run_length > self._limits.stored_run:
                 self._start_run()
             db.execute("COMMIT")
-        except (sqlite3.Error, DamageError, TypeError) as error:
+        except (sqlite3.Error, DamageError, TypeError, ValueError, OverflowError) as error:
             raise StoreError(f"{self.folder}: the state cannot be written: {error}") from None
         self._changed.clear()
         super().commit()
 
     def close(self) -> None:
-        self._db.close()
-        self._lock.close()
+        self._held.close()
 
     def _write(self, table: str, changed: Mapping[Any, Any], record: Callable[[Any], Any]) -> None:
-        rows = [
-            row(key, dumps(record(value))) for key, value in changed.items() if value is not None
-        ]
-        self._db.executemany(f"REPLACE INTO {table} VALUES (?, ?, ?)", rows)
+        rows = [row(key, record(value)) for key, value in changed.items() if value is not None]
+        # Updated in place, so that symbols keep the order in which they were listed.
+        self._db.executemany(
+            f"INSERT INTO {table} VALUES (?, ?, ?) "
+            "ON CONFLICT (key) DO UPDATE SET data = excluded.data, crc = excluded.crc",
+            rows,
+        )
         if len(rows) < len(changed):
             gone = [(key,) for key, value in changed.items() if value is None]
             self._db.executemany(f"DELETE FROM {table} WHERE key = ?", gone)
@@ -158,21 +172,21 @@ class SqliteStore(StateStore):
         messages.write()
         next_sent, next_expected = link.numbers
         record = {
-            "id": tuple(link.id),
-            "version": link.version.name,
+            **self._parties[link.name],
             "next_sent": next_sent,
             "next_expected": next_expected,
-            "terms": link.participant.terms,
         }
-        self._db.execute(
-            "REPLACE INTO sessions VALUES (?, ?, ?)", row(messages.session, dumps(record))
-        )
+        self._db.execute("REPLACE INTO sessions VALUES (?, ?, ?)", row(messages.session, record))
         messages.keep_latest(next_sent, self._limits.stored_messages)
 
     def _write_journal(self) -> None:
         """A row's key counts the entries so far, so the last one is the run's length."""
         self._run_length += len(self._entries) or 1
-        line = dumps((records.exchange_record(self.exchange), self._entries))
+        head = (records.exchange_record(self.exchange), self._entries)
+        try:
+            line = dumps(head)
+        except TypeError:
+            line = wide_json(head)
         data = b"".join((line, b"\n", *self._requests))
         self._db.execute("INSERT INTO journal VALUES (?, ?, ?)", row(self._run_length, data))
         self._entries.clear()
@@ -181,8 +195,13 @@ class SqliteStore(StateStore):
     def _start_run(self) -> None:
         for table in database.MARKET_TABLES:
             self._db.execute(f"DELETE FROM start_{table}")
-            self._db.execute(f"INSERT INTO start_{table} SELECT * FROM {table}")
+            self._db.execute(f"INSERT INTO start_{table} SELECT * FROM {table} ORDER BY rowid")
         self._db.execute("DELETE FROM journal")
-        self._write("about", self._about, lambda value: value)
+        about = {**self._about, "parties": list(self._parties.values())}
+        self._write("about", about, lambda value: value)
         self._run_length, self._new_run = 0, False
         self._write_journal()
+
+
+def _record(party: Party) -> dict[str, Any]:
+    return {"id": tuple(party.id), "version": party.version.name, "terms": party.terms}

@@ -35,6 +35,9 @@ class StateStore:
     def messages(self, session: str) -> MessageStore:
         return MemoryStore()
 
+    def record_session(self, time: int, link: Link) -> None:
+        pass
+
     def session_changed(self, link: Link) -> None:
         pass
 

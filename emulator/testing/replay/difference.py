@@ -1,11 +1,12 @@
 """One flow under two sets of rules: the orders whose outcome differs, and the rule responsible."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
-from heapq import merge
+from functools import cache
 from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from emulator.feeds.detect import detect
 from emulator.feeds.tally import Tally
@@ -13,14 +14,17 @@ from emulator.files.errors import InputError
 from emulator.fix import tags
 from emulator.fix.message import Message
 from emulator.fix.wire import from_wire
+from emulator.rules.catalogue import CATALOGUE
 from emulator.testing.outcomes import Outcome, read_outcome
-from emulator.testing.replay.flow import QuoteItem, Reading, Sender, read_flow
+from emulator.testing.replay.flow import Reading, Sender, read_flow, read_flows
 from emulator.testing.replay.offline import offline
 from emulator.testing.replay.player import Pace, Player
 from emulator.testing.scenarios.model import Scenario
 from emulator.testing.scenarios.running import staged
 from emulator.venues.loader import load_profile
 from emulator.venues.profile import Profile
+
+_REFUSALS: Final = ("rejected", "cancelled", "cancel_rejected", "quote_rejected")
 
 
 class Rules(NamedTuple):
@@ -38,6 +42,12 @@ class Difference(NamedTuple):
     symbol: str
     first: str
     second: str
+    rule: str
+    filing: str
+    why: str
+
+
+class Blame(NamedTuple):
     rule: str
     filing: str
     why: str
@@ -74,13 +84,8 @@ def run_log(
         raise InputError(f"{path}: the flow must be a FIX log or a scenario")
     run = Run()
     tallies.update({file: Tally() for file in (quotes, path) if file})
-    items = merge(
-        *(read_flow(file, tally, reading) for file, tally in tallies.items()),
-        key=lambda item: item.time,
-    )
-    with offline(*rules, iter(items), run.add_reply) as (_, player, flow):
+    with offline(*rules, read_flows(tallies, reading), run.add_reply) as (_, player, flow):
         player.play(flow, Pace(None), lambda: None)
-        tallies[quotes or path].skipped.update(player.skipped)
     return run
 
 
@@ -96,11 +101,7 @@ def run_scenario(
     with staged(scenario, *rules) as stage:
         if quotes is not None:
             tallies[quotes] = Tally()
-            items = (
-                item
-                for item in read_flow(quotes, tallies[quotes], reading)
-                if isinstance(item, QuoteItem)
-            )
+            items = read_flow(quotes, tallies[quotes], reading)
             Player(stage.emulator, run.add_reply).play(items, Pace(None), lambda: None)
         for number, step in enumerate(scenario.steps, 1):
             played = stage.play(step)
@@ -116,15 +117,24 @@ def run_scenario(
 
 def differences(runs: tuple[Run, Run], rules: tuple[Rules, Rules]) -> list[Difference]:
     profiles = [load_profile(*each) for each in rules]
+    changed, one_venue = _changed_rules(*profiles), rules[0].venue == rules[1].venue
+    shared = {entry.cite for each in profiles for entry in each.rules.values()} - {*changed}
     found: list[Difference] = []
     for name in dict.fromkeys([*runs[0].orders, *runs[1].orders]):
         first, second = (run.orders.get(name, []) for run in runs)
         pair = next((p for p in zip_longest(first, second) if str(p[0]) != str(p[1])), None)
         if pair is None:
             continue
-        # The side that gives a reason is the side on which a rule stepped in.
-        reasoned = [outcome for outcome in reversed(pair) if outcome is not None and outcome.rule]
-        cause = next((o for o in reasoned if o.reason != "NO_LIQUIDITY"), None)
+        # The side that gives a reason is the side on which a rule stepped in. If both do, it is
+        # the rule that differs, and then the one that refused. A rule that is the same on both
+        # sides has only met another book.
+        reasoned = [
+            each
+            for each in reversed(pair)
+            if each and each.rule and each.reason != "NO_LIQUIDITY"
+            if each.rule in changed or not (one_venue or each.rule in shared)
+        ]
+        cause = max(reasoned, key=lambda o: (o.rule in changed, o.event in _REFUSALS), default=None)
         rule = cause.rule or "" if cause else ""
         symbol = runs[0].symbols.get(name) or runs[1].symbols.get(name, "")
         told = (_tell(first, name), _tell(second, name))
@@ -133,7 +143,27 @@ def differences(runs: tuple[Run, Run], rules: tuple[Rules, Rules]) -> list[Diffe
                 name, symbol, *told, rule, _filing(profiles, rule), cause.text if cause else ""
             )
         )
-    return [each if each.rule else _knock_on(each, found) for each in found]
+    if one_venue:  # what the rule acted on sent no report: a house order, say
+        filings = (_filing(profiles, cite) for cite in changed)
+        unseen = Blame(_listed(changed), _listed(filings), "it follows from what changed")
+    else:
+        unseen = Blame("", "", "the venues rank, allocate or route differently")
+    causes = [each for each in found if each.rule]
+    blame = cache(lambda symbol: _knock_on(symbol, causes) or unseen)
+    return [each if each.rule else Difference(*each[:4], *blame(each.symbol)) for each in found]
+
+
+def _changed_rules(first: Profile, second: Profile) -> list[str]:
+    """The citations of the rules that one lacks, or has with other parameters or fees."""
+    cites = (
+        entry.cite
+        for one, other in ((first, second), (second, first))
+        for name, entry in one.rules.items()
+        if name not in other.rules
+        or entry.parameters != other.rules[name].parameters
+        or (one.fees != other.fees and "fees" in CATALOGUE[name].__dataclass_fields__)
+    )
+    return list(dict.fromkeys(cites))
 
 
 def _tell(outcomes: list[Outcome], name: str) -> str:
@@ -142,21 +172,18 @@ def _tell(outcomes: list[Outcome], name: str) -> str:
     )
 
 
-def _knock_on(difference: Difference, found: list[Difference]) -> Difference:
-    """No rule touched this order, so it met a book that an order with a rule had changed."""
-    causes = [each for each in found if each.rule and each.symbol in (difference.symbol, "")]
+def _knock_on(symbol: str, found: list[Difference]) -> Blame | None:
+    """For an order that no rule touched: it met a book that an order with a rule had changed."""
+    causes = [each for each in found if each.symbol in (symbol, "") or not symbol]
     if not causes:
-        return difference._replace(why="the venues rank, allocate or route differently")
-    rules, filings = (
-        ", ".join(dict.fromkeys(filter(None, names)))
-        for names in zip(*((c.rule, c.filing) for c in causes), strict=True)
-    )
-    orders = ", ".join(cause.order for cause in causes[:3]) + (
-        " and others" if len(causes) > 3 else ""
-    )
-    return difference._replace(
-        rule=rules, filing=filings, why=f"it follows from what happened to {orders}"
-    )
+        return None
+    orders = _listed(each.order for each in causes[:3]) + (" and others" if causes[3:] else "")
+    rules, filings = _listed(c.rule for c in causes), _listed(c.filing for c in causes)
+    return Blame(rules, filings, f"it follows from what happened to {orders}")
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(filter(None, names)))
 
 
 def _filing(profiles: list[Profile], cite: str) -> str:

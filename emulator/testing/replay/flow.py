@@ -1,13 +1,15 @@
 """Any file that can be replayed, as one stream of items in time order."""
 
+from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from functools import cache
+from heapq import merge
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from emulator.engine.times import to_nanoseconds
+from emulator.engine.times import SECOND, format_time, to_nanoseconds
 from emulator.feeds.detect import detect
 from emulator.feeds.fixlog import read_fix_log
 from emulator.feeds.lobster import describe, read_lobster, read_lobster_book
@@ -33,6 +35,9 @@ REQUESTS: Final = frozenset(
     )
 )
 _UNDATED: Final = date(2012, 6, 21)  # for a LOBSTER file whose name does not say: any day will do
+_DAY: Final = 86_400 * SECOND
+_LATEST: Final = 84_000 * _DAY  # late in 2199, where the market's clock ends
+_REMEMBERED: Final = 100_000  # requests, to tell a resend by
 
 
 class Sender(NamedTuple):
@@ -42,19 +47,22 @@ class Sender(NamedTuple):
 
 
 class FixRequest(NamedTuple):
-    time: int
+    source: Tally  # of the file that it came from
+    time: int  # 0 if the file does not say
     sender: Sender
     msg_type: str
     body: list[tuple[int, str]]
 
 
 class LobsterItem(NamedTuple):
+    source: Tally
     time: int
     symbol: str
     row: tuple[int, int, int, int, int]
 
 
 class QuoteItem(NamedTuple):
+    source: Tally
     time: int
     row: tuple[str, str, int | None, int, int | None, int]
 
@@ -72,6 +80,30 @@ class Reading:
     encoding: str | None = None
 
 
+def read_flows(tallies: dict[Path, Tally], reading: Reading) -> Iterator[Item]:
+    """Merged by time. At the same time, the market moves before a request meets it."""
+    flows = [read_flow(path, tally, reading) for path, tally in tallies.items()]
+    return flows[0] if len(flows) == 1 else _merged(flows)
+
+
+def _merged(flows: list[Iterator[Item]]) -> Iterator[Item]:
+    first: dict[Tally, Item] = {}
+    last: dict[Tally, int] = {}
+    for item in merge(*flows, key=lambda item: (item.time, type(item) is FixRequest)):
+        first.setdefault(item.source, item)
+        last[item.source] = item.time
+        yield item
+    # The usual causes are a wrong day or time zone, and the result would look sound.
+    logs = [tally for tally, item in first.items() if isinstance(item, FixRequest)]
+    for tally in (each for each in first if logs and each not in logs):
+        if first[tally].time > max(last[log] for log in logs):
+            when = format_time(first[tally].time)
+            tally.warnings.append(f"it starts at {when}, after the last FIX request")
+        elif last[tally] < min(first[log].time for log in logs) - _DAY:
+            when = format_time(last[tally])
+            tally.warnings.append(f"it ends at {when}, over a day before the first FIX request")
+
+
 def read_flow(path: Path, tally: Tally, reading: Reading) -> Iterator[Item]:
     kind = detect(path)
     if kind == "scenario":
@@ -81,7 +113,9 @@ def read_flow(path: Path, tally: Tally, reading: Reading) -> Iterator[Item]:
     if kind == "quotes":
         rows = read_quotes(path, tally, **vars(reading))
         return (
-            QuoteItem(q.time, (q.symbol, q.market, q.bid, q.bid_size, q.ask, q.ask_size))
+            QuoteItem(
+                tally, _usable(q.time), (q.symbol, q.market, q.bid, q.bid_size, q.ask, q.ask_size)
+            )
             for q in rows
         )
     named = describe(path)
@@ -90,18 +124,26 @@ def read_flow(path: Path, tally: Tally, reading: Reading) -> Iterator[Item]:
         raise InputError(f"{path}: its name does not say the symbol, so give --symbol")
     midnight = to_nanoseconds(datetime.combine(named.day or _UNDATED, time()))
     if kind == "lobster-book":
-        return _tops(path, tally, symbol, midnight)
+        return _tops(path, tally, symbol, _usable(midnight))
     return (
-        LobsterItem(midnight + r.time, symbol, (r.kind, r.order_id, r.size, r.price, r.side))
+        LobsterItem(
+            tally, _usable(midnight + r.time), symbol, (r.kind, r.order_id, r.size, r.price, r.side)
+        )
         for r in read_lobster(path, tally)
     )
 
 
-def as_request(time: int, version: Version, fields: list[tuple[int, str]]) -> FixRequest:
+def _usable(time: int | None) -> int:
+    return time if time and 0 < time < _LATEST else 0
+
+
+def as_request(
+    source: Tally, time: int, version: Version, fields: list[tuple[int, str]]
+) -> FixRequest:
     values, envelope = dict(reversed(fields)), _envelope(version)
     sender = Sender(values[tags.SENDER_COMP_ID], values[tags.TARGET_COMP_ID], version)
     return FixRequest(
-        time, sender, values[tags.MSG_TYPE], [f for f in fields if f[0] not in envelope]
+        source, time, sender, values[tags.MSG_TYPE], [f for f in fields if f[0] not in envelope]
     )
 
 
@@ -114,29 +156,31 @@ def _envelope(version: Version) -> frozenset[int]:
 
 def _fix_requests(path: Path, tally: Tally) -> Iterator[FixRequest]:
     applications: dict[str, str] = {}  # under FIXT, the version that each sender logged on with
-    highest: dict[tuple[str, str], int] = {}
+    played: OrderedDict[tuple[str | None, ...], None] = OrderedDict()
     latest = 0
     for entry in read_fix_log(path, tally):
         fields = dict(reversed(entry.fields))
-        msg_type, latest = fields.get(tags.MSG_TYPE, ""), entry.time or latest
+        msg_type, latest = fields.get(tags.MSG_TYPE, ""), _usable(entry.time) or latest
         pair = (fields.get(tags.SENDER_COMP_ID, ""), fields.get(tags.TARGET_COMP_ID, ""))
         if tags.DEFAULT_APPL_VER_ID in fields:
             applications[pair[0]] = fields[tags.DEFAULT_APPL_VER_ID]
         version = version_of(fields[tags.BEGIN_STRING], applications.get(pair[0], FIX50SP2.name))
-        number = fields.get(tags.MSG_SEQ_NUM, "")
-        sequence = int(number) if number.isascii() and number.isdigit() and len(number) < 19 else 0
-        repeated = fields.get(tags.POSS_DUP_FLAG) == "Y" and sequence <= highest.get(pair, -1)
+        # By its number alone a resend cannot be told from a message that filled a gap.
+        identity = (*pair, *map(fields.get, (tags.MSG_SEQ_NUM, tags.CL_ORD_ID, tags.QUOTE_ID)))
+        repeated = fields.get(tags.POSS_DUP_FLAG) == "Y" and identity in played
         if msg_type in msg_types.SESSION_LEVEL:
-            tally.skip("a session message", entry.line)
+            tally.drop("a session message", entry.line)
         elif msg_type not in REQUESTS:
-            tally.skip("not a client's request about an order or a quote", entry.line)
+            tally.drop("not a client's request about an order or a quote", entry.line)
         elif repeated:
-            tally.skip("a resend of a message that is earlier in the log", entry.line)
+            tally.drop("a resend of a message that is earlier in the log", entry.line)
         elif version is None or not all(map(_is_comp_id, pair)):
-            tally.skip("no supported FIX version, or no CompIDs", entry.line)
+            tally.drop("no supported FIX version, or no CompIDs", entry.line)
         else:
-            highest[pair] = sequence
-            yield as_request(latest, version, entry.fields)
+            played[identity] = None
+            if len(played) > _REMEMBERED:
+                played.popitem(last=False)
+            yield as_request(tally, latest, version, entry.fields)
 
 
 def _is_comp_id(text: str) -> bool:
@@ -153,4 +197,4 @@ def _tops(path: Path, tally: Tally, symbol: str, time: int) -> Iterator[QuoteIte
     for book in read_lobster_book(path, tally):
         bid, bid_size = book.bids[0] if book.bids else (None, 0)
         ask, ask_size = book.asks[0] if book.asks else (None, 0)
-        yield QuoteItem(time, (symbol, "XNAS", bid, bid_size, ask, ask_size))
+        yield QuoteItem(tally, time, (symbol, "XNAS", bid, bid_size, ask, ask_size))

@@ -3,10 +3,8 @@
 import sqlite3
 import time
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import date
-from heapq import merge
 from pathlib import Path
 from typing import TextIO
 
@@ -21,10 +19,10 @@ from emulator.fix.redaction import readable
 from emulator.testing.embedded import Emulator
 from emulator.testing.outcomes import read_outcome
 from emulator.testing.remote import Remote
-from emulator.testing.replay.flow import Item, Reading, Sender, read_flow
+from emulator.testing.replay.flow import Reading, Sender, read_flows
 from emulator.testing.replay.offline import offline
 from emulator.testing.replay.player import Pace, Player
-from emulator.testing.replay.stored_run import open_run, run_again, stored_flow
+from emulator.testing.replay.stored_run import SAME, UNCHECKED, open_run, run_again, stored_flow
 from emulator.testing.stories import printable
 
 
@@ -45,15 +43,24 @@ class Replay:
         self._task = self._bar.add_task("Replaying")
 
     def run(self, url: str | None, venue: str | None, as_of: date | None) -> None:
+        try:
+            self._run(url, venue, as_of)
+        except OSError as error:  # a reader reports its own file's errors
+            path = error.filename or self._output_path
+            raise InputError(f"{path}: {error.strerror}") from None
+
+    def _run(self, url: str | None, venue: str | None, as_of: date | None) -> None:
         started = time.monotonic()
         first, tally = next(iter(self.tallies.items()))
         with self._bar, ExitStack() as stack:
-            self._open_output(stack)
             db = stack.enter_context(open_run(first, tally)) if first.is_dir() else None
+            items = (
+                read_flows(self.tallies, self._reading) if db is None else stored_flow(db, tally)
+            )
+            self._open_output(stack)
             if db is not None and url is None:
                 self._run_again(db, tally, venue, as_of)
                 return
-            items = self._items() if db is None else stored_flow(db, tally)
             emulator = None
             if url is None:
                 emulator, player, items = stack.enter_context(
@@ -62,7 +69,6 @@ class Replay:
             else:
                 player = Player(Remote(url), self._on_reply)
             player.play(items, self._pace, self._progress)
-            self._account(player)
             self.summary.append(f"played {player.played:,} in {time.monotonic() - started:.1f} s")
             if self._replies:
                 self.summary.append(
@@ -71,10 +77,6 @@ class Replay:
                 )
             if emulator is not None:
                 self._describe_books(emulator)
-
-    def _items(self) -> Iterator[Item]:
-        flows = [read_flow(file, tally, self._reading) for file, tally in self.tallies.items()]
-        return iter(merge(*flows, key=lambda item: item.time))
 
     def _run_again(
         self, db: sqlite3.Connection, tally: Tally, venue: str | None, as_of: date | None
@@ -86,16 +88,7 @@ class Replay:
         verdicts = run_again(db, overrides, tally, self._pace, on_report, self._progress)
         counts = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts.most_common())
         self.summary.append(f"execution reports: {counts or 'none'}")
-        self.differs = bool(verdicts.keys() - {"the same", "not among those stored"})
-
-    def _account(self, player: Player) -> None:
-        """With several files, what the venue skipped cannot be put down to one of them."""
-        if len(self.tallies) == 1:
-            next(iter(self.tallies.values())).skipped.update(player.skipped)
-        else:
-            self.summary += [
-                f"skipped {count:,}: {cause}" for cause, count in player.skipped.most_common()
-            ]
+        self.differs = bool(verdicts.keys() - {SAME, UNCHECKED})
 
     def _describe_books(self, emulator: Emulator) -> None:
         for view in emulator.symbols(10):
@@ -106,10 +99,8 @@ class Replay:
     def _open_output(self, stack: ExitStack) -> None:
         if self._output_path is None:
             return
-        if self._output_path.resolve() in (file.resolve() for file in self.tallies):
-            raise InputError(
-                f"{self._output_path}: the output would overwrite a file that is to be read"
-            )
+        if any(_holds(file, self._output_path) for file in self.tallies):
+            raise InputError(f"{self._output_path}: the output would overwrite what is to be read")
         try:
             self._output = stack.enter_context(self._output_path.open("w", encoding="utf-8"))
         except OSError as error:
@@ -133,3 +124,9 @@ class Replay:
             total=sum(t.size for t in tallies),
             completed=sum(t.position for t in tallies),
         )
+
+
+def _holds(source: Path, output: Path) -> bool:
+    if source.is_dir():
+        return output.exists() and source.resolve() in output.resolve().parents
+    return output.exists() and source.samefile(output)

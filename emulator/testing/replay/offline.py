@@ -12,7 +12,7 @@ from emulator.testing.embedded import Emulator
 from emulator.testing.replay.flow import Item, Sender
 from emulator.testing.replay.player import Player
 
-_LONGEST_ADVANCE_MS: Final = 3000 * 86_400_000
+_LONGEST_ADVANCE_MS: Final = 3000 * 86_400_000  # in one call of the control API
 
 
 @contextmanager
@@ -27,7 +27,10 @@ def offline(
     with Emulator(
         venue, as_of, start_time=start, session_defaults={"venue_tags": True}
     ) as emulator:
-        player = Player(
-            emulator, on_reply, lambda ms: emulator.advance_clock(min(ms, _LONGEST_ADVANCE_MS))
-        )
+
+        def advance(ms: int) -> None:
+            for done in range(0, ms, _LONGEST_ADVANCE_MS):
+                emulator.advance_clock(min(ms - done, _LONGEST_ADVANCE_MS))
+
+        player = Player(emulator, on_reply, advance)
         yield emulator, player, chain([first] if first else [], items)

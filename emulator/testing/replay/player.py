@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Final, Protocol
 
+from emulator.engine.reasons import CommandError
 from emulator.engine.times import MILLISECOND, SECOND
 from emulator.files.errors import InputError
 from emulator.fix.message import Message
@@ -53,7 +54,6 @@ class Player:
         advance: Callable[[int], object] | None = None,
     ) -> None:
         self.played = 0
-        self.skipped: Counter[str] = Counter()
         self._target = target
         self._port = target.port
         self._on_reply = on_reply
@@ -77,14 +77,14 @@ class Player:
             self._flush(progress)
             for sender in self._clients:
                 self._collect(sender)
-        except OSError as error:
+        except (OSError, CommandError) as error:
             raise InputError(f"the replay stopped: {error}") from None
         finally:
             for client in self._clients.values():
                 client.disconnect()
 
     def _flush(self, progress: Callable[[], None]) -> None:
-        """A batch is of one kind and one sender, and is finished before the next begins."""
+        """A batch is of one file, kind and sender, and is finished before the next begins."""
         batch, self._batch = self._batch, []
         skipped: dict[str, int] = {}
         if lobster := [item for item in batch if isinstance(item, LobsterItem)]:
@@ -93,7 +93,8 @@ class Player:
             skipped = self._target.play_quotes(quotes)
         elif requests := [item for item in batch if isinstance(item, FixRequest)]:
             self._send(requests)
-        self.skipped.update(skipped)
+        for cause in Counter(skipped).elements():
+            batch[0].source.drop(cause)
         self.played += len(batch) - sum(skipped.values())
         progress()
 
@@ -134,10 +135,6 @@ class Player:
 
 
 def _kind(item: Item) -> object:
-    return (
-        item.sender
-        if isinstance(item, FixRequest)
-        else item.symbol
-        if isinstance(item, LobsterItem)
-        else None
-    )
+    if isinstance(item, FixRequest):
+        return item.source, item.sender
+    return item.source, item.symbol if isinstance(item, LobsterItem) else None
