@@ -21,7 +21,7 @@ def demo(
 
     for path, scenario in load_scenarios([PACKAGED if listing else name]):
         if listing:
-            print(f"{path.stem:<32}{scenario.name}")
+            print(f"{path.stem:<35} {scenario.name}")
         elif scenario.certifies:
             raise InputError(f"{path}: it waits for your client, so run it with `fixemu certify`")
         else:

@@ -188,6 +188,8 @@ class Ledger:
         if order.resting:
             whole = order.shown and not order.instructions.max_floor
             shown = leaves if whole else min(order.shown, leaves)
+            if order.shown == order.leaves and shown < leaves:  # a reserve again, so at the back
+                self.last_stamp = order.stamp = self.last_stamp + 1
             book.sides[order.side].resize(order, leaves, shown)
         order.leaves = leaves
         self.changed_orders[order.id] = order

@@ -11,6 +11,7 @@ from emulator.engine.exchange import Exchange
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import Order
 from emulator.engine.reasons import Reason
+from emulator.engine.repricing import mark_seen
 
 Record = Any
 
@@ -147,6 +148,8 @@ def _restore_open(exchange: Exchange, orders: list[Order]) -> None:
             exchange.entry.expiries.add(order, order.instructions.expire_time)
     for (symbol, side), queue in resting.items():
         exchange.books[symbol].sides[side].restore(queue)
+    for book in exchange.books.values():
+        mark_seen(book)
 
 
 def _read_book(book: Book, record: Record) -> Book:

@@ -25,7 +25,7 @@ def settle(matcher: Matcher, book: Book) -> None:
             for order in group.values()
         ]
         due.sort(key=_turn)
-        events = len(ledger.events)
+        events, watched = len(ledger.events), book.watched
         stale = [order for order in due if _is_stale(matcher, book, order)]
         # All leave the book before any returns, so that none trades at a price it is leaving.
         for order in stale:
@@ -35,10 +35,18 @@ def settle(matcher: Matcher, book: Book) -> None:
         if not stale:
             _take_in_place(matcher, book)
         if len(ledger.events) == events:
+            if book.watched != watched:
+                mark_seen(book)
             break
     if not book.watchers or book.phase != "open":
         book.view = None
     book.sales.clear()
+
+
+def mark_seen(book: Book) -> None:
+    """Note that the watchers are up to date with the market as it is now."""
+    if book.watchers and book.phase == "open":
+        _changes(book)
 
 
 def _changes(book: Book) -> int:

@@ -56,6 +56,12 @@ class Rule:
     def because(self, code: Code, template: str, /, **figures: int | str | None) -> Reason:
         return Reason(code, template, figures, self.cite)
 
+    def assuming(self, reason: Reason) -> Reason:
+        """Mark a reason as fixemu's reading, in a case on which the cited rule is silent."""
+        if "assum" not in self.cite:
+            reason.rule = f"fixemu assumption, after {self.cite}"
+        return reason
+
     def applies(self, instructions: Instructions) -> bool:
         """Whether orders with these instructions meet this rule at all."""
         return True

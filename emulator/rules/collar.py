@@ -1,4 +1,4 @@
-"""K1, PSX Rule 3301B(d): a primary or market peg trades only near the NBBO of its arrival."""
+"""K1, PSX Rule 3301B: a primary or market peg trades only near the NBBO of its arrival."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -57,7 +57,7 @@ class Collar(Rule):
         collar = order.recall(_COLLAR)
         if collar is None or order.side * price <= order.side * collar:
             return None
-        return self.because(
+        reason = self.because(
             "COLLAR",
             "{leaves} would {side} at {price:$}, beyond the collar {collar:$} "
             "({quote} {arrival:$} at arrival, and the greater of {amount:$} and {percent}%)",
@@ -70,3 +70,5 @@ class Collar(Rule):
             amount=self.amount,
             percent=format_percent(self.percent),
         )
+        filed = order.instructions.peg and order.working is None
+        return reason if filed else self.assuming(reason)

@@ -16,15 +16,18 @@ class InternalLock(Rule):
 
     def may_be_hit(self, book: Book, taker: Order, maker: Order, reach: int) -> Verdict:
         if maker.displayed == maker.ranked:
-            return None
+            # The locked order does not turn round and take the one that locks it.
+            locked = taker.resting and not taker.shown and not taker.instructions.discretion
+            return Veto.SKIP if locked and maker.instructions.adds_only else None
         side = taker.side
         for price, queue in book.sides[side].lit.levels():
             if side * price < side * maker.ranked:
                 break
             if any(order.instructions.adds_only for order in queue.values()):
                 inside = price + side * (book.ticks.at(price) // 2)
-                reachable = price >= self.half_tick_from and side * inside <= side * reach
-                return inside if reachable else Veto.SKIP
+                # With no half tick, a slid order is still good for the price that it shows.
+                at = inside if price >= self.half_tick_from else maker.displayed
+                return at if at is not None and side * at <= side * reach else Veto.SKIP
         return None
 
     def rest(self, book: Book, order: Order, placement: Placement) -> Reason | None:

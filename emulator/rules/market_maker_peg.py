@@ -63,7 +63,8 @@ class MarketMakerPeg(Rule):
         why = "{percent}% from the reference {reference:$} is {price:$}"
         if side * price > side * placement.working:
             why += ", beyond the limit {limit:$}"
-            return self.because("PEG_LIMIT", why, price=price, limit=order.price, **figures)
+            reason = self.because("PEG_LIMIT", why, price=price, limit=order.price, **figures)
+            return self.assuming(reason)
         placement.working = max(price, book.ticks.fine)
         placement.reason = self.because("PEGGED", why, price=price, **figures)
         return None

@@ -64,7 +64,7 @@ class Pegs(Rule):
             if instructions.immediate:
                 return self.because("NO_LIQUIDITY", "there is no quote left to peg to")
             placement.dormant = True
-            placement.reason = self._nothing_to_peg_to(book, order)
+            placement.reason = self.assuming(self._nothing_to_peg_to(book, order))
             return None
         placement.reason = self.because(
             "PEGGED",

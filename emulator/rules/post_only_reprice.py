@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from emulator.engine.book import Book
+from emulator.engine.book import EVERYTHING, Book
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import Order
 from emulator.engine.placement import Placement, Verdict, Veto
@@ -55,6 +55,8 @@ class PostOnlyReprice(Rule):
         if adjusted <= 0:
             return why
         placement.move(adjusted)
+        if order.instructions.peg:  # the order in its way may be hidden, and leave no trace
+            placement.watch |= EVERYTHING
         where = "not displayed" if placement.displayed is None else "displayed at {at:$}"
         why.template += ": ranked at {at:$}, " + where
         why.figures["at"] = adjusted

@@ -64,11 +64,11 @@ def change_rules(profile: Profile, rules: RuleTables, where: str, user: str | No
         enabled = given.pop("enabled", True)
         if not isinstance(enabled, bool):
             raise InputError(f"{here}.enabled: {enabled!r} is not true or false")
+        labels = {key: str(given.pop(key)) for key in _LABELS if key in given}
+        parameters = read_parameters(CATALOGUE[name], given, here)
         if not enabled:
             profile.rules.pop(name, None)
             continue
-        labels = {key: str(given.pop(key)) for key in _LABELS if key in given}
-        parameters = read_parameters(CATALOGUE[name], given, here)
         entry = profile.rules.setdefault(name, RuleEntry())
         figures = parameters.keys() - {"classes", "tiers", "makers"}
         if user and (figures or not entry.cite) and entry.source != "U":

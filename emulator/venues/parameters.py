@@ -46,12 +46,14 @@ def _convert(hint: Any, value: Any, signed: bool = False) -> Any:
         return Fraction(number, DOLLAR) if hint is Fraction else number
     if origin is Literal:
         choice = value.lower() if isinstance(value, str) else value
-        if choice not in arguments:
+        if choice not in arguments or isinstance(choice, bool):
             raise ValueError(f"{value!r} is not one of {', '.join(map(str, arguments))}")
         return choice
     if type(value) is not (origin or hint):
         names = {bool: "true or false", int: "a whole number", dict: "a table", list: "a list"}
         raise ValueError(f"{value!r} is not {names.get(origin or hint, 'text')}")
+    if hint is int and value < 0:
+        raise ValueError(f"{value} is negative")
     if origin is dict:
         return {key: _convert(arguments[1], item) for key, item in value.items()}
     if origin is list:

@@ -1,6 +1,7 @@
 """Finds and reads scenario files."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
@@ -27,6 +28,10 @@ def load_scenarios(paths: Iterable[Path]) -> list[Loaded]:
     """A folder stands for the YAML files in it."""
     loaded = []
     for given in map(locate, paths):
+        if not given.exists() and not given.suffix:
+            close = get_close_matches(given.name, [p.stem for p in PACKAGED.glob("*.yaml")], 1)
+            hint = f"did you mean {close[0]}?" if close else "see `fixemu demo --list`"
+            raise InputError(f"{given}: there is no such file or packaged scenario; {hint}")
         files = (
             sorted(p for p in given.iterdir() if p.suffix.lower() in (".yaml", ".yml"))
             if given.is_dir()

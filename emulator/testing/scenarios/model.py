@@ -270,7 +270,7 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        defined = {CLIENT, *self.session_names}
+        defined = set()
         for number, step in enumerate(self.steps, 1):
             for stray in step.when.keys() - set(self.as_of):
                 raise ValueError(f"steps[{number}].when: {stray} is not a date of as_of")
@@ -279,8 +279,11 @@ class Scenario(Model):
                 defined.add(action.id)
             on_order = name in ("cancel", "release", "cancel_unasked", "done_for_day", "bust")
             wanted = action if on_order else action.id if isinstance(action, _OnOrder) else None
-            if wanted is not None and wanted not in defined - {CLIENT, *self.session_names}:
+            if wanted is not None and wanted not in defined:
                 raise ValueError(f"steps[{number}].{name}: no earlier step has the id {wanted!r}")
+            on_session = name in ("clear_faults", "reject_next", "hold_next")
+            if on_session and action not in ("*", *self.session_names) and not self.certifies:
+                raise ValueError(f"steps[{number}].{name}: the scenario has no session {action!r}")
         for day in self.dates:
             if not any(
                 s.judge or any(c.checks_anything for c in s.checks(day)) for s in self.steps
