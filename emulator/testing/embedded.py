@@ -239,8 +239,8 @@ class Emulator:
 
     # Market makers
 
-    def quote_risks(self) -> list[RiskView]:
-        return self._call(self._control.risk.quote_risks)
+    def quote_risks(self, limit: int = 1000) -> list[RiskView]:
+        return self._call(self._control.risk.quote_risks, limit)
 
     def quote_risk(self, firm: str, underlying: str) -> RiskView:
         return self._call(self._control.risk.quote_risk, firm, underlying)
@@ -268,8 +268,8 @@ class Emulator:
 
     # Sessions
 
-    def sessions(self) -> list[SessionView]:
-        return self._call(self._control.sessions.sessions)
+    def sessions(self, limit: int | None = None) -> list[SessionView]:
+        return self._call(self._control.sessions.sessions, limit)
 
     def messages(self, session: str = "*", after: int = 0, limit: int = 200) -> list[MessageView]:
         return self._call(self._control.sessions.messages, session, after, limit)

@@ -32,6 +32,10 @@ class Status(TypedDict):
     time: str
     clock: str
     market: str
+    preset: str
+    seed: int
+    offers: list[str]  # the order instructions that the venue takes
+    quote_risk: bool  # whether the venue removes a maker's quotes at a threshold
     acceptor: str
     fix_port: int
     version: str
@@ -76,6 +80,10 @@ class Control:
             "time": format_time(hub.clock.now),
             "clock": hub.config.clock,
             "market": hub.config.market,
+            "preset": hub.config.preset,
+            "seed": hub.config.seed,
+            "offers": sorted({name for rule in hub.exchange.venue.rules for name in rule.offers}),
+            "quote_risk": self.risk.offered,
             "acceptor": hub.config.acceptor,
             "fix_port": self._acceptor.port,
             "version": __version__,

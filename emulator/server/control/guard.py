@@ -1,5 +1,6 @@
 """Stands in front of the control API, so that no web page or stranger can drive it."""
 
+import asyncio
 import ipaddress
 import json
 import socket
@@ -15,6 +16,8 @@ Event = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Event]]
 Send = Callable[[Event], Awaitable[None]]
 App = Callable[[Event, Receive, Send], Awaitable[None]]
+
+BODY_SECONDS: Final = 30  # so that stalled clients cannot use up the connections
 
 _HEADERS: Final = [
     (b"content-security-policy", b"default-src 'self'; base-uri 'none'; frame-ancestors 'none'"),
@@ -52,12 +55,16 @@ class Guard:
         }
         try:
             self._check(scope["path"], headers)
-            events = [{"type": "http.request", "body": await self._read(receive, headers)}]
+            events = [{"type": "http.request", "body": await self._body(receive, headers)}]
         except _RefusedError as refusal:
             sent = [
                 (b"content-type", b"application/json"),
                 (b"content-length", b"%d" % len(refusal.body)),
             ]
+            if refusal.status == 401:
+                sent.append((b"www-authenticate", b"Bearer"))
+            elif refusal.status == 408:
+                sent.append((b"connection", b"close"))
             await send_guarded(
                 {"type": "http.response.start", "status": refusal.status, "headers": sent}
             )
@@ -76,12 +83,16 @@ class Guard:
         host = headers.get("host", "").lower()
         if not self._is_ours(host):
             raise _RefusedError(403, "Host", "it is not this emulator's; see control_hosts")
-        if headers.get("origin", f"http://{host}").lower() != f"http://{host}":
+        origins = [f"http://{host}"]
+        if {host, host.rpartition(":")[0]} & self._named:  # a proxy in front may add TLS
+            origins.append(f"https://{host}")
+        if headers.get("origin", origins[0]).lower() not in origins:
             raise _RefusedError(403, "Origin", "it is not this emulator's own")
         if self._token is None or path == "/" or path.startswith("/console/"):
             return  # the console's own files hold no data
-        given = headers.get("authorization", "").encode("latin-1")
-        if not compare_digest(given, f"Bearer {self._token}".encode("latin-1")):
+        scheme, _, given = headers.get("authorization", "").partition(" ")
+        right = compare_digest(given.encode("latin-1"), self._token.encode("latin-1"))
+        if scheme.lower() != "bearer" or not right:
             raise _RefusedError(401, "Authorization", "send the control token as: Bearer TOKEN")
 
     def _is_ours(self, host: str) -> bool:
@@ -99,6 +110,13 @@ class Guard:
         except ValueError:
             return False
         return address and (port == self._port or not self._loopback)
+
+    async def _body(self, receive: Receive, headers: dict[str, str]) -> bytes:
+        try:
+            async with asyncio.timeout(BODY_SECONDS):
+                return await self._read(receive, headers)
+        except TimeoutError:
+            raise _RefusedError(408, "body", f"it did not come in {BODY_SECONDS} s") from None
 
     async def _read(self, receive: Receive, headers: dict[str, str]) -> bytes:
         body = bytearray()

@@ -35,10 +35,10 @@ class MarketControl:
 
     def book(self, symbol: str, limit: int | None = None) -> BookView:
         """The NBBO, the away quotes, and the orders of each side in priority order."""
-        book = self._find(symbol)
-        if self.hub.sim is not None:
-            self.hub.sim.look(book.symbol, self.hub.clock.now)
-        return book_view(book, limit)
+        book, sim = self._find(symbol), self.hub.sim
+        if sim is not None:
+            sim.look(book.symbol, self.hub.clock.now)
+        return book_view(book, limit, sim is not None and sim.simulates(book.symbol))
 
     def trades(self, symbol: str, limit: int = 500) -> list[TradeView]:
         """The latest trades, newest first."""
@@ -103,10 +103,9 @@ class MarketControl:
 
     def _find(self, symbol: str) -> Book:
         # A symbol that came over FIX in Latin-1 is shown as such, and so is named as such.
-        listed = self.exchange.books.get(wire_name("symbol", symbol)) or self.exchange.books.get(
-            symbol
-        )
-        book = listed or self.exchange.listings.find(to_wire(symbol))
+        books = self.exchange.books
+        listed = books.get(to_wire(symbol)) or books.get(symbol)
+        book = listed or self.exchange.listings.find(wire_name("symbol", symbol))
         if isinstance(book, Reason):
             raise NotFoundError("symbol", from_wire(book.sentence))
         return book

@@ -1,18 +1,22 @@
 """The control API's calls on orders and trades."""
 
-from itertools import islice
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import count, islice
 from typing import Final
 
 from emulator.engine import commands as c
+from emulator.engine.events import Execution
+from emulator.engine.instructions import PLAIN
 from emulator.engine.orders import HOUSE, Order
-from emulator.engine.reasons import Code, CommandError, NotFoundError
+from emulator.engine.reasons import Code, CommandError, NotFoundError, Reason
 from emulator.feeds import crowd, lobster_player
 from emulator.fix.wire import from_wire, to_wire
 from emulator.server.control import bodies
 from emulator.server.control.views import OrderSummary, OrderView, order_summary, order_view
 from emulator.server.hub import Hub
 
-_SEARCHED: Final = 200_000  # the latest orders, so that a listing never holds up trading for long
+_SEARCHED: Final = 150_000  # the latest orders, so that a listing never holds up trading for long
 FEEDS: Final = (crowd.FIRM, lobster_player.FIRM)
 _FIELDS: Final[dict[Code, str]] = {
     "QUANTITY": "qty",
@@ -24,6 +28,7 @@ _FIELDS: Final[dict[Code, str]] = {
     "NO_PEG_PRICE": "peg",
     "CROSSED_MARKET": "peg",
 }
+_SUSPECTS: Final = ("stop_price", "peg_offset", "discretion", "partial_post_only", "tif")
 
 
 class OrderControl:
@@ -39,22 +44,19 @@ class OrderControl:
         limit: int = 200,
     ) -> list[OrderSummary]:
         """The latest orders, newest first. `house` adds those placed through this API."""
-        symbol, name = symbol and to_wire(symbol), cl_ord_id and to_wire(cl_ord_id)
+        symbol, name = to_wire(symbol or ""), to_wire(cl_ord_id or "")
+        latest: Iterable[Order]
         if name:
             found = (self.ledger.find(owner, name) for owner in self.ledger.by_owner)
             latest = sorted((order for order in found if order), key=lambda order: -order.id)
         else:
-            latest = [
+            latest = (
                 order
-                for order in islice(
-                    reversed(self.ledger.orders.values()), _SEARCHED if symbol else _SEARCHED // 4
-                )
+                for order in islice(reversed(self.ledger.orders.values()), _SEARCHED)
                 if order.owner != HOUSE or (house and order.firm not in FEEDS)
-            ]
-        return [
-            order_summary(o)
-            for o in islice((o for o in latest if symbol in (None, o.symbol)), limit)
-        ]
+            )
+        wanted = (order for order in latest if not symbol or order.symbol == symbol)
+        return [order_summary(order) for order in islice(wanted, limit)]
 
     def order(self, order_id: str) -> OrderView:
         """An order and its history, each step with its rule and the NBBO then."""
@@ -62,11 +64,13 @@ class OrderControl:
 
     def house_order(self, body: bodies.HouseOrder) -> OrderView:
         """Place an order that belongs to no session."""
-        number = self.ledger.last_order_id + 1
+        if body.expire_time is not None and body.tif != "gtd":
+            raise CommandError("expire_time", f"it goes with tif gtd, not with {body.tif}")
+        hub = self.hub
         command = c.NewOrder(
             HOUSE,
             body.firm or HOUSE,
-            body.cl_ord_id or f"house-{number}",
+            body.cl_ord_id or "",
             body.symbol,
             bodies.sign(body.side),
             body.qty,
@@ -74,15 +78,15 @@ class OrderControl:
             body.instructions(body.side),
             body.account,
         )
-        if self.hub.sim is not None:
-            self.hub.sim.before(command, self.hub.clock.now)
-        reason = self.hub.exchange.entry.objection(command, self.hub.clock.now)
+        reason = hub.exchange.entry.objection(command, hub.clock.now)
+        # A refused call changes nothing, so it must not start a simulated market either.
+        if hub.sim is not None and (reason is None or reason.code == "NO_PEG_PRICE"):
+            hub.sim.before(command, hub.clock.now)
+            reason = hub.exchange.entry.objection(command, hub.clock.now)
         if reason is not None:
-            unsupported = reason.code == "UNSUPPORTED" and reason.figures.get("field")
-            raise CommandError(
-                str(unsupported or _FIELDS.get(reason.code, "price")), from_wire(str(reason))
-            )
-        self.hub.submit(command)
+            raise CommandError(self._at_fault(command, reason), from_wire(str(reason)))
+        command.cl_ord_id = command.cl_ord_id or self._new_name()
+        hub.submit(command)
         return order_view(self.ledger.by_owner[HOUSE][command.cl_ord_id])
 
     def fill_order(self, order_id: str, body: bodies.Fill) -> OrderView:
@@ -105,11 +109,45 @@ class OrderControl:
 
     def bust_trade(self, exec_id: str) -> None:
         """Bust a trade, for both sides, by the ExecID of either."""
-        self.hub.submit(c.AmendTrade(_number("exec_id", exec_id), 0))
+        self._amend(c.AmendTrade(_number("exec_id", exec_id), 0))
 
     def correct_trade(self, exec_id: str, body: bodies.Correction) -> None:
         """Correct a trade's price, or lower its quantity, for both sides."""
-        self.hub.submit(c.AmendTrade(_number("exec_id", exec_id), body.qty, body.price))
+        self._amend(c.AmendTrade(_number("exec_id", exec_id), body.qty, body.price))
+
+    def _amend(self, command: c.AmendTrade) -> None:
+        """And make the list of trades agree."""
+        amended = {
+            step.contra: step
+            for event in self.hub.submit(command)
+            if isinstance(event, Execution) and event.kind in ("bust", "correction")
+            for step in event.order.steps
+            if step.exec_id == event.exec_id
+        }
+        tape = self.hub.tape
+        for position, (time, symbol, price, _, exec_id) in enumerate(tape):
+            if (step := amended.get(exec_id)) is not None:
+                if step.quantity:
+                    tape[position] = (time, symbol, step.price or price, step.quantity, exec_id)
+                else:
+                    del tape[position]
+                return
+
+    def _at_fault(self, command: c.NewOrder, reason: Reason) -> str:
+        """Most reasons name no field, so look for the instruction without which it goes away."""
+        if reason.code in _FIELDS:
+            return _FIELDS[reason.code]
+        given = command.instructions
+        for name in (name for name in _SUSPECTS if name in given.given()):
+            without = replace(command, instructions=given._replace(**{name: getattr(PLAIN, name)}))
+            if str(self.hub.exchange.entry.objection(without, self.hub.clock.now)) != str(reason):
+                return "expire_time" if given.tif == "gtd" and name == "tif" else name
+        field = reason.figures.get("field") if reason.code == "UNSUPPORTED" else None
+        return "side" if field == "short" else str(field or "price")
+
+    def _new_name(self) -> str:
+        names = (f"house-{number}" for number in count(self.ledger.last_order_id + 1))
+        return next(name for name in names if self.ledger.find(HOUSE, name) is None)
 
     def _act(self, command: c.ForceFill | c.ForceEnd) -> OrderView:
         order = self.ledger.orders[command.order_id]

@@ -43,10 +43,11 @@ class RiskControl:
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self._rule = next((r for r in hub.exchange.venue.rules if isinstance(r, QuoteRisk)), None)
+        self.offered = self._rule is not None
 
-    def quote_risks(self) -> list[RiskView]:
+    def quote_risks(self, limit: int = 1000) -> list[RiskView]:
         """Every maker and underlying that has limits, executions in its period, or a removal."""
-        return [self._view(*key) for key in self._rule.makers()[:1000]] if self._rule else []
+        return [self._view(*key) for key in self._rule.makers()[:limit]] if self._rule else []
 
     def quote_risk(self, firm: str, underlying: str) -> RiskView:
         """A maker's limits and present percentages."""

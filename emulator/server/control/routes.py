@@ -1,6 +1,7 @@
 """The control API's routes. Each is one operation of Control, whose signature describes it."""
 
 import inspect
+import mimetypes
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Final
@@ -10,6 +11,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from typing_extensions import TypedDict
 
 from emulator import __version__
 from emulator.engine.reasons import CommandError, NotFoundError
@@ -20,11 +23,28 @@ _CONSOLE: Final = Path(__file__).parents[1] / "console"
 _SYMBOL: Final = "/api/symbols/{symbol:path}"
 _SESSION: Final = "/api/sessions/{session:path}"
 _RISK: Final = "/api/quote-risk/{firm}/{underlying}"
+_HTTP_ERRORS: Final = {
+    404: ("path", "there is no such route; see /openapi.json"),
+    405: ("method", "this route does not take it; see /openapi.json"),
+}
+
+
+class Refusal(TypedDict):
+    """The call changed nothing."""
+
+    error: str
+    field: str
 
 
 def make_app(control: Control) -> FastAPI:
     # The interactive pages are off because they load scripts from the network.
-    app = FastAPI(title="fixemu control API", version=__version__, docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="fixemu control API",
+        version=__version__,
+        openapi_url=None,
+        redirect_slashes=False,
+        responses={"4XX": {"model": Refusal, "description": "Refused"}},
+    )
     market, orders, risk, sessions = control.market, control.orders, control.risk, control.sessions
     routes: list[tuple[str, str, Callable[..., Any]]] = [
         ("GET", "/api/status", control.status),
@@ -68,7 +88,12 @@ def make_app(control: Control) -> FastAPI:
     app.add_exception_handler(CommandError, _refused)
     app.add_exception_handler(RequestValidationError, _invalid)
     app.add_exception_handler(StoreError, lambda _, error: error_response(503, "state", str(error)))
-    app.mount("/console", StaticFiles(directory=_CONSOLE))
+    app.add_exception_handler(HTTPException, _unrouted)
+    # Not a coroutine, so that it is built on another thread while trading goes on.
+    app.add_api_route("/openapi.json", lambda: JSONResponse(app.openapi()), include_in_schema=False)
+    # The Windows registry can call it text/plain, which browsers refuse to run.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/console", StaticFiles(directory=_CONSOLE, html=True))
     app.add_api_route("/", _console, include_in_schema=False)
     return app
 
@@ -115,6 +140,14 @@ async def _refused(request: Request, error: Exception) -> JSONResponse:
     return error_response(
         404 if isinstance(error, NotFoundError) else 422, error.field, error.cause
     )
+
+
+async def _unrouted(request: Request, error: Exception) -> JSONResponse:
+    assert isinstance(error, HTTPException)
+    field, cause = _HTTP_ERRORS.get(error.status_code, ("body", "it cannot be read as JSON"))
+    response = error_response(error.status_code, field, cause)
+    response.headers.update(error.headers or {})
+    return response
 
 
 async def _invalid(request: Request, error: Exception) -> JSONResponse:

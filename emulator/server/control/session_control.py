@@ -23,12 +23,14 @@ from emulator.server.link import Acceptor, Link
 class SessionView(TypedDict):
     session: str
     comp_id: str
+    venue_comp_id: str
     version: str
     firm: str
     role: str
     connected: bool
     next_sent: int
     next_expected: int
+    messages: int  # the number of the latest in its log
 
 
 class MessageView(TypedDict):
@@ -51,20 +53,22 @@ class SessionControl:
         self.hub = hub
         self.acceptor = acceptor
 
-    def sessions(self) -> list[SessionView]:
+    def sessions(self, limit: int | None = None) -> list[SessionView]:
         """Every session that is configured, stored or has logged on."""
         return [
             {
                 "session": from_wire(link.name),
                 "comp_id": from_wire(link.id.target_comp_id),
+                "venue_comp_id": from_wire(link.id.sender_comp_id),
                 "version": link.version.name,
                 "firm": from_wire(link.participant.firm),
                 "role": link.options.role,
                 "connected": link.connected,
                 "next_sent": link.numbers[0],
                 "next_expected": link.numbers[1],
+                "messages": link.transcript.count,
             }
-            for link in self.hub.links.values()
+            for link in islice(self.hub.links.values(), limit)
         ]
 
     def messages(self, session: str, after: int = 0, limit: int = 200) -> list[MessageView]:

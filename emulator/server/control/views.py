@@ -38,6 +38,7 @@ class BookEntry(TypedDict):
     display_price: str | None
     display_qty: int
     house: bool
+    firm: str
     active: bool  # false while it waits for the open or for a price to peg to
 
 
@@ -54,6 +55,7 @@ class BookView(SymbolView):
     bids: list[BookEntry]
     asks: list[BookEntry]
     away: list[AwayView]
+    simulated: bool
 
 
 class StepView(TypedDict):
@@ -116,7 +118,7 @@ def symbol_view(book: Book) -> SymbolView:
     }
 
 
-def book_view(book: Book, limit: int | None = None) -> BookView:
+def book_view(book: Book, limit: int | None = None, simulated: bool = False) -> BookView:
     # A stop order waits unseen.
     idle = [order for order in book.idle_orders() if order.instructions.stop_price is None]
     away: list[AwayView] = []
@@ -133,7 +135,7 @@ def book_view(book: Book, limit: int | None = None) -> BookView:
             }
         )
     bids, asks = (_entries(side, idle, limit) for side in (book.bids, book.asks))
-    return {**symbol_view(book), "bids": bids, "asks": asks, "away": away}
+    return {**symbol_view(book), "bids": bids, "asks": asks, "away": away, "simulated": simulated}
 
 
 def order_summary(order: Order) -> OrderSummary:
@@ -198,6 +200,7 @@ def _entries(side: BookSide, idle: list[Order], limit: int | None) -> list[BookE
             "display_price": dollars(order.displayed) if order.resting else None,
             "display_qty": displayed_size(order),
             "house": order.owner == HOUSE,
+            "firm": from_wire(order.firm),
             "active": order.resting,
         }
         for order in orders[:limit]

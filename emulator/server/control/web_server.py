@@ -1,6 +1,7 @@
 """Serves the control API and the console on the exchange's own event loop."""
 
 import asyncio
+import socket
 from typing import Final
 
 import uvicorn
@@ -24,6 +25,8 @@ class WebServer:
             )
         self._config = config
         self._socket = listen(config.host, config.control_port, "--control-port")
+        # Connections inherit it. Without it each answer's body waits 40 ms for a delayed ACK.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._port = self._socket.getsockname()[1]
         self.url = f"http://{authority(config.host, self._port)}"
         self._server: uvicorn.Server | None = None
