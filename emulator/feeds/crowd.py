@@ -10,6 +10,7 @@ from emulator.engine.events import Event
 from emulator.engine.exchange import Exchange
 from emulator.engine.instructions import PLAIN, Instructions
 from emulator.engine.orders import BUY, HOUSE, SELL, Order
+from emulator.engine.prices import MAX_PRICE
 from emulator.feeds.presets import Preset
 
 FIRM: Final = "sim"
@@ -18,9 +19,10 @@ OPTION_MARKETS: Final = ("XCBO", "XPHO", "XISX")
 
 _IOC: Final = Instructions(tif="ioc")
 _LOCK_CHANCE: Final = 0.25
+_FIDGET_CHANCE: Final = 0.05
 
 Submit = Callable[[Command], list[Event]]
-Touch = dict[int, int]  # the bid and the offer, by side
+Touch = tuple[int, int]  # the bid and the offer
 
 
 class Crowd:
@@ -29,6 +31,7 @@ class Crowd:
     ) -> None:
         self.book = book
         self.markets = OPTION_MARKETS if book.series else EQUITY_MARKETS
+        self.bid = self.ask = 0  # where it wants to be; 0 until it first moves
         self._ledger = exchange.ledger
         self._submit = submit
         self._preset = preset
@@ -36,43 +39,51 @@ class Crowd:
         self._lot = 5 if book.series else 100
         self._orders = [o for o in book.open_orders() if o.owner == HOUSE and o.firm == FIRM]
 
-    @property
-    def two_sided(self) -> bool:
-        bids, asks = self.book.bids, self.book.asks
-        return None not in (bids.own_best, bids.away_best, asks.own_best, asks.away_best)
-
     def touch_around(self, value: float) -> Touch:
         ticks = self.book.ticks
-        half = self._preset.spread * ticks.at(int(value)) // 2
-        bid = max(ticks.passive(int(value) - half + ticks.at(int(value)) // 2, BUY), ticks.fine)
-        return self.touch_at(BUY, bid)
+        tick = ticks.at(int(value))
+        return self.touch_at(
+            BUY, ticks.passive(int(value) - (self._preset.spread - 1) * tick // 2, BUY)
+        )
 
     def touch_at(self, side: int, price: int) -> Touch:
-        """With this side at this price."""
+        """With this side at this price, unless that leaves no room for the other."""
         ticks = self.book.ticks
+        price = max(price, ticks.fine)
         other = ticks.passive(price + side * self._preset.spread * ticks.at(price), -side)
-        touch = {side: price, -side: max(other, ticks.fine)}
-        touch[SELL] = max(touch[SELL], ticks.behind(touch[BUY], SELL))
-        return touch
+        bid, ask = (price, other) if side == BUY else (other, price)
+        bid = min(max(bid, ticks.fine), ticks.behind(MAX_PRICE, BUY))
+        return bid, min(max(ask, ticks.behind(bid, SELL)), MAX_PRICE)
 
     def move_to(self, touch: Touch, lively: bool) -> None:
         """In an order that never locks the market by accident."""
-        wanted = {side: self._ladder(side, touch[side]) for side in (BUY, SELL)}
+        self.bid, self.ask = touch
+        wanted = {BUY: self._ladder(BUY, self.bid), SELL: self._ladder(SELL, self.ask)}
         for order in self._orders:
-            fidgets = lively and self._random.random() < 0.05
+            fidgets = lively and self._random.random() < _FIDGET_CHANCE
             if order.leaves and (order.price not in wanted[order.side] or fidgets):
                 self._submit(ForceEnd(order.id, "cancelled", "cancelled by the simulated market"))
-        self._orders = [order for order in self._orders if order.leaves]
-        self._step_back(touch)
-        held = {(order.side, order.price) for order in self._orders}
+        self._step_back()
         for side, prices in wanted.items():
-            for price in prices:
-                if (side, price) not in held:
-                    self._orders.append(self._order(side, price, PLAIN))
-        self._quote(touch, lively)
+            self._lay(side, prices)
+        self._quote(lively)
         if lively and self._random.random() < self._preset.trading:
             side = self._random.choice((BUY, SELL))
-            self._order(side, touch[-side], _IOC)
+            self._order(side, self.ask if side == BUY else self.bid, _IOC)
+        self.mend()
+
+    def mend(self) -> None:
+        """Put back what has been taken. Only a move trades with the orders that rest here."""
+        for side, wanted in ((BUY, self.bid), (SELL, self.ask)):
+            here, there = self.book.sides[side], self.book.sides[-side]
+            price = self._clear_of(side, wanted, there.top)
+            price = self._clear_of(side, price, there.away_best)
+            if not 0 < price <= MAX_PRICE:
+                continue
+            if here.own_best is None or side * here.own_best < side * price:
+                self._lay(side, self._ladder(side, price))
+            if here.away_best is None:
+                self._quote(lively=False)
 
     def leave(self) -> None:
         for order in self._orders:
@@ -82,47 +93,48 @@ class Crowd:
             if market in self.book.bids.away or market in self.book.asks.away:
                 self._submit(SetAwayQuote(self.book.symbol, market, None, 0, None, 0))
 
+    def _clear_of(self, side: int, price: int, contra: int | None) -> int:
+        if contra is None or side * price < side * contra:
+            return price
+        return self.book.ticks.behind(contra, side)
+
     def _ladder(self, side: int, price: int) -> list[int]:
-        prices = [price]
-        while (
-            len(prices) < self._preset.levels and (price := self.book.ticks.behind(price, side)) > 0
-        ):
+        prices: list[int] = []
+        while len(prices) < self._preset.levels and 0 < price <= MAX_PRICE:
             prices.append(price)
+            price = self.book.ticks.behind(price, side)
         return prices
 
-    def _step_back(self, touch: Touch) -> None:
+    def _lay(self, side: int, prices: list[int]) -> None:
+        self._orders = [order for order in self._orders if order.leaves]
+        held = {order.price for order in self._orders if order.side == side}
+        self._orders += [self._order(side, price, PLAIN) for price in prices if price not in held]
+
+    def _step_back(self) -> None:
         """Pull in any away quote that the new prices would lock or cross."""
         for market in self.markets:
             bid, bid_size = self.book.bids.away.get(market, (None, 0))
             ask, ask_size = self.book.asks.away.get(market, (None, 0))
-            if (bid or 0) >= touch[SELL] or (ask is not None and ask <= touch[BUY]):
-                bid, ask = bid and min(bid, touch[BUY]), ask and max(ask, touch[SELL])
+            if (bid or 0) >= self.ask or (ask is not None and ask <= self.bid):
+                bid, ask = bid and min(bid, self.bid), ask and max(ask, self.ask)
                 self._submit(SetAwayQuote(self.book.symbol, market, bid, bid_size, ask, ask_size))
 
-    def _quote(self, touch: Touch, lively: bool) -> None:
+    def _quote(self, lively: bool) -> None:
         book, ticks, overlap = self.book, self.book.ticks, self._preset.overlap
-        inside = dict(touch)
-        for side in (BUY, SELL):  # a client's order that is still here is not to be locked
-            own = book.sides[-side].own_best
-            if own is not None and side * inside[side] >= side * own:
-                inside[side] = ticks.behind(own, side)
+        chance = self._random.random
         for position, market in enumerate(self.markets):
-            prices = dict(inside)
-            for side in (BUY, SELL):
-                if position and self._random.random() < 0.5:
-                    prices[side] = ticks.behind(prices[side], side)
-            if (
-                position == 1
-                and lively
-                and overlap is not None
-                and self._random.random() < _LOCK_CHANCE
-            ):
-                bid = ticks.passive(inside[SELL] + overlap * ticks.at(inside[SELL]), SELL)
-                prices = self.touch_at(BUY, bid)
-            bid_size, ask_size = self._size(), self._size()
-            bid = max(prices[BUY], 0)
+            # Not to lock a client's order, which the quote before this one may have let move.
+            bid = self._clear_of(BUY, self.bid, book.asks.own_best)
+            ask = self._clear_of(SELL, self.ask, book.bids.own_best)
+            if position == 1 and lively and overlap is not None and chance() < _LOCK_CHANCE:
+                bid, ask = self.touch_at(BUY, ticks.passive(ask + overlap * ticks.at(ask), SELL))
+            elif position:
+                bid = ticks.behind(bid, BUY) if chance() < 0.5 else bid
+                ask = ticks.behind(ask, SELL) if chance() < 0.5 else ask
             self._submit(
-                SetAwayQuote(book.symbol, market, bid or None, bid_size, prices[SELL], ask_size)
+                SetAwayQuote(
+                    book.symbol, market, _valid(bid), self._size(), _valid(ask), self._size()
+                )
             )
 
     def _order(self, side: int, price: int, instructions: Instructions) -> Order:
@@ -137,3 +149,7 @@ class Crowd:
 
     def _size(self) -> int:
         return self._lot * self._random.randint(*self._preset.lots)
+
+
+def _valid(price: int) -> int | None:
+    return price if 0 < price <= MAX_PRICE else None
