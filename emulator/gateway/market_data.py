@@ -12,6 +12,7 @@ from emulator.fix import msg_types, tags
 from emulator.fix.composing import Values
 from emulator.fix.message import Message
 from emulator.fix.timestamps import format_timestamp
+from emulator.fix.versions import FIX50
 from emulator.fix.wire import free_text
 from emulator.gateway.depth import Depth, Level, Levels
 from emulator.gateway.instruments import instrument, read_symbol
@@ -28,6 +29,7 @@ _ENTRY_TYPES: Final = {BUY: "0", SELL: "1"}
 _TRADE: Final = "2"
 _NEW, _CHANGE, _DELETE = "0", "1", "2"  # MDUpdateAction(279)
 _FULL_REFRESH: Final = "0"
+_DEEPEST: Final = 2**31 - 1
 
 # MDReqRejReason(281)
 _UNKNOWN_SYMBOL: Final = "0"
@@ -76,6 +78,9 @@ class MarketData:
             if request_id in own:
                 raise _RejectedError(_DUPLICATE_ID, "DUPLICATE_ORDER: that MDReqID is subscribed")
             wanted = self._read(participant, message, sum(map(len, own.values())))
+            for subscription in wanted:
+                self.market.prepare(subscription.symbol)
+            books = [self._book(subscription.symbol) for subscription in wanted]
         except _RejectedError as error:
             values: Values = {
                 tags.MD_REQ_ID: request_id,
@@ -84,10 +89,7 @@ class MarketData:
             }
             participant.reply(msg_types.MARKET_DATA_REQUEST_REJECT, values)
             return
-        for subscription in wanted:
-            self.market.prepare(subscription.symbol)
-        for subscription in wanted:
-            book = self._book(subscription.symbol)
+        for subscription, book in zip(wanted, books, strict=True):
             depth = self.depths.get(book.symbol) or Depth(book)
             last = [] if book.last_sale is None else [(book.last_sale, 0)]
             self._snapshot(subscription, depth, last)
@@ -118,7 +120,7 @@ class MarketData:
                 self._update(subscription, self.depths[symbol], before, trades)
 
     def _read(self, participant: Participant, message: Message, held: int) -> list[_Subscription]:
-        levels = int(message[tags.MARKET_DEPTH])
+        levels = min(int(message[tags.MARKET_DEPTH]), _DEEPEST)
         types = frozenset(e[tags.MD_ENTRY_TYPE] for e in message.group(tags.NO_MD_ENTRY_TYPES))
         if levels < 0:
             raise _RejectedError(_DEPTH, "UNSUPPORTED: MarketDepth(264) is 0 for all, or more")
@@ -146,7 +148,7 @@ class MarketData:
     def _book(self, symbol: str) -> Book:
         book = self.market.exchange.listings.find(symbol)
         if isinstance(book, Reason):
-            raise RefusalError(book.code, book.sentence)
+            raise _RejectedError(_UNKNOWN_SYMBOL, str(book))
         return book
 
     def _end(self, subscriptions: list[_Subscription]) -> None:
@@ -160,7 +162,7 @@ class MarketData:
         top, participant = depth.top(subscription.levels), subscription.participant
         if subscription.levels:
             subscription.sent = top
-        entries = [_level(side, price, level) for (side, price), level in top.items()]
+        entries = [_level(subscription, *key, level) for key, level in top.items()]
         entries += [_trade(*trade) for trade in trades]
         participant.reply(
             msg_types.MARKET_DATA_SNAPSHOT,
@@ -187,10 +189,7 @@ class MarketData:
         for key, (was, now) in sorted(moves.items(), key=lambda move: move[1][1] is not None):
             if was != now:
                 action = _DELETE if now is None else _NEW if was is None else _CHANGE
-                name = f"{_ENTRY_TYPES[key[0]]}:{subscription.symbol}:{format_price(key[1])}"
-                entries.append(
-                    {tags.MD_UPDATE_ACTION: action, tags.MD_ENTRY_ID: name, **_level(*key, now)}
-                )
+                entries.append({tags.MD_UPDATE_ACTION: action, **_level(subscription, *key, now)})
         entries = _wanted(subscription, entries)
         if entries and not subscription.incremental:
             self._snapshot(subscription, depth, trades)
@@ -209,10 +208,14 @@ def _wanted(subscription: _Subscription, entries: list[Values]) -> list[Values]:
     return [entry for entry in entries if entry[tags.MD_ENTRY_TYPE] in subscription.entry_types]
 
 
-def _level(side: int, price: int, level: Level | None) -> Values:
+def _level(subscription: _Subscription, side: int, price: int, level: Level | None) -> Values:
+    kind, dollars = _ENTRY_TYPES[side], format_price(price)
+    # An update may name only an MDEntryID that the client has seen, and older snapshots have none.
+    named = subscription.participant.version >= FIX50
     return {
-        tags.MD_ENTRY_TYPE: _ENTRY_TYPES[side],
-        tags.MD_ENTRY_PX: format_price(price),
+        tags.MD_ENTRY_TYPE: kind,
+        tags.MD_ENTRY_ID: f"{kind}:{subscription.symbol}:{dollars}" if named else None,
+        tags.MD_ENTRY_PX: dollars,
         tags.MD_ENTRY_SIZE: level[0] if level else None,
         tags.NUMBER_OF_ORDERS: level[1] if level else None,
     }

@@ -44,15 +44,12 @@ class Securities:
         offered = kind in (_BY_SYMBOL, _ALL_SECURITIES)
         named = read_symbol_or_root(message.fields) if kind == _BY_SYMBOL else None
         symbols = self._listed(named) if offered else []
+        result = _VALID if symbols else _NONE_FOUND if offered else _UNSUPPORTED
         for start in range(0, len(symbols) or 1, _PER_MESSAGE):
             part = symbols[start : start + _PER_MESSAGE]
             values: Values = {
                 **_answering(message, start // _PER_MESSAGE),
-                tags.SECURITY_REQUEST_RESULT: _VALID
-                if part
-                else _NONE_FOUND
-                if offered
-                else _UNSUPPORTED,
+                tags.SECURITY_REQUEST_RESULT: result,
                 tags.TOT_NO_RELATED_SYM: len(symbols),
                 tags.LAST_FRAGMENT: "Y" if start + _PER_MESSAGE >= len(symbols) else "N",
                 tags.NO_RELATED_SYM: [instrument(s, participant.version) for s in part] or None,
@@ -140,11 +137,9 @@ class Securities:
             return error.reason
 
     def _listed(self, named: str | None) -> list[str]:
-        configured = (
-            s for s in self.listings.symbols or () if isinstance(self.listings.find(s), Book)
-        )
-        symbols = {*self.listings.books, *configured}
-        return sorted(s for s in symbols if named in (None, s, underlying_of(s)))
+        names = {*self.listings.books, *(self.listings.symbols or ())}
+        found = (self.listings.find(s) for s in names if named in (None, s, underlying_of(s)))
+        return sorted({book.symbol for book in found if isinstance(book, Book)})
 
 
 def _answering(request: Message, number: int) -> Values:
