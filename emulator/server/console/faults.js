@@ -1,0 +1,92 @@
+// The form that provokes a session, and the faults that wait for a message.
+
+import { Refused, call, path } from "./api.js";
+import { byId, put } from "./dom.js";
+import { build, field, offer } from "./form.js";
+import { words } from "./format.js";
+import { attempt } from "./notice.js";
+import { Table } from "./table.js";
+
+const WHEN = ["count", "match", "probability"];
+const KINDS = {
+  drop: WHEN,
+  duplicate: WHEN,
+  delay: ["ms", ...WHEN],
+  corrupt_checksum: WHEN,
+  corrupt_length: WHEN,
+  split: ["size", ...WHEN],
+  cut: WHEN,
+  logout: ["text", ...WHEN],
+  refuse_logon: ["text", "count"],
+  silent: ["ms", ...WHEN],
+  set_sequence: ["next_sent", "next_expected"],
+  demand_resend: ["first"],
+  throttle: ["rate", ...WHEN],
+  reject_next: ["text", "count"],
+  hold_next: ["count"],
+};
+const PARAMETERS = [
+  { name: "ms", label: "Milliseconds" },
+  { name: "size", label: "Bytes a packet" },
+  { name: "next_sent", label: "Next sent" },
+  { name: "next_expected", label: "Next expected" },
+  { name: "first", label: "From number" },
+  { name: "rate", label: "A second" },
+  { name: "text", label: "Text" },
+  { name: "count", label: "Messages", placeholder: "1" },
+  { name: "match", label: "Only with", placeholder: "35=8 150=F" },
+  { name: "probability", label: "Probability", placeholder: "1" },
+];
+
+const form = byId("fault-form");
+
+let target = "*";
+
+function describe({ kind, match = {}, ...rest }) {
+  const settings = Object.entries(rest).map((pair) => pair.join(" "));
+  const tags = Object.entries(match).map((pair) => pair.join("="));
+  return [words(kind), ...settings, ...tags].join(", ");
+}
+
+const table = new Table(byId("faults"), {
+  columns: [
+    { title: "Waiting", text: ({ fault }) => describe(fault), tone: () => "warn" },
+    { title: "Session", text: ({ session }) => session },
+    { title: "Left", kind: "num", width: 50, text: ({ left }) => left ?? "∞" },
+  ],
+  key: (_, index) => index,
+  empty: "No fault is waiting.",
+});
+
+export function showFaults(faults, session) {
+  target = session ?? "*";
+  put(byId("fault-target"), session ?? "any session");
+  table.show(faults);
+}
+
+function tagValues(text) {
+  const pairs = text.split(/[\s|]+/).filter(Boolean).map((pair) => pair.match(/^(\d+)=(.+)$/));
+  if (pairs.includes(null)) {
+    throw new Refused(422, { error: "match: write it as 35=8 150=F", field: "match" });
+  }
+  return Object.fromEntries(pairs.map(([, tag, value]) => [tag, value]));
+}
+
+async function inject({ kind, match, ...body }) {
+  if (kind.endsWith("_next")) {
+    await call("POST", path`/api/sessions/${target}/${kind.replace("_", "-")}`, body);
+  } else {
+    const fault = { kind, match: tagValues(match ?? ""), ...body };
+    await call("POST", path`/api/sessions/${target}/faults`, fault);
+  }
+  return `${target}: ${words(kind)}.`;
+}
+
+const kinds = { name: "kind", label: "Fault", choices: Object.keys(KINDS) };
+build(form, [kinds, ...PARAMETERS].map(field), { Inject: inject });
+form.elements.kind.onchange = () => {
+  const taken = KINDS[form.elements.kind.value];
+  for (const { name } of PARAMETERS) offer(form.elements.namedItem(name), taken.includes(name));
+};
+form.elements.kind.onchange();
+byId("clear-faults").onclick = () => attempt(call("DELETE", "/api/sessions/*/faults"), "Faults cleared.");

@@ -1,0 +1,61 @@
+// Starts the console, and keeps the chosen view up to date.
+
+import { Refused, Unreachable, get } from "./api.js";
+import * as connect from "./connect.js";
+import { byId } from "./dom.js";
+import { showLink, showStatus } from "./header.js";
+import "./keys.js";
+import * as market from "./market.js";
+import { notify } from "./notice.js";
+import * as orders from "./orders.js";
+import { go, place } from "./place.js";
+import { poll } from "./poll.js";
+import * as risk from "./risk.js";
+import * as sessions from "./sessions.js";
+import * as story from "./story.js";
+import { askForToken, isAsking } from "./token.js";
+
+const VIEWS = { market, orders, sessions, risk, connect };
+const tabs = document.querySelectorAll("nav button");
+
+let status = null;
+
+// Until the reader chooses, an empty emulator shows how to connect, and any other its market.
+function current() {
+  if (Object.hasOwn(VIEWS, place.view)) return place.view;
+  return status?.symbols ? "market" : "connect";
+}
+
+function arrange() {
+  for (const tab of tabs) {
+    const chosen = tab.dataset.view === current();
+    tab.ariaCurrent = String(chosen);
+    byId(tab.dataset.view).hidden = !chosen;
+  }
+}
+
+async function update() {
+  if (isAsking()) return;
+  try {
+    status = await get("/api/status");
+    showStatus(status);
+    showLink("live");
+    arrange();
+    await Promise.all([VIEWS[current()].update(status), story.update()]);
+  } catch (error) {
+    if (error instanceof Unreachable) {
+      showLink("gone");
+    } else if (!(error instanceof Refused)) {
+      throw error;
+    } else if (error.status === 401) {
+      showLink("locked");
+      askForToken();
+    } else {
+      notify(error.message, "bad");
+    }
+  }
+}
+
+for (const tab of tabs) tab.onclick = () => go({ view: tab.dataset.view });
+addEventListener("placechange", arrange);
+poll(update);
