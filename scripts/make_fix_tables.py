@@ -24,8 +24,23 @@ def layout(parent: ElementTree.Element, tags: dict[str, str]) -> str:
     return " ".join(words)
 
 
+def complete_transport(root: ElementTree.Element) -> None:
+    """QuickFIX leaves the Logon's NoMsgTypes group out of FIXT.1.1, so take FIX 5.0 SP1's."""
+    source = ElementTree.parse(SPECS / "FIX50SP1.xml").getroot()
+    (fields,) = root.findall("fields")
+    (component,) = root.findall("components/component[@name='MsgTypeGrp']")
+    (group,) = source.findall("components/component[@name='MsgTypeGrp']/group")
+    component[:] = [group]
+    for item in group.iter():
+        named = f"field[@name='{item.attrib['name']}']"
+        if fields.find(named) is None:
+            fields.extend(source.findall(f"fields/{named}"))
+
+
 def table(spec: Path) -> dict[str, dict[str, object]]:
     root = ElementTree.parse(spec).getroot()
+    if spec.stem == "FIXT11":
+        complete_transport(root)
     fields = sorted(root.findall("fields/field"), key=lambda field: int(field.attrib["number"]))
     tags = {field.attrib["name"]: field.attrib["number"] for field in fields}
     return {

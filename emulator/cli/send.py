@@ -65,7 +65,7 @@ def send(
                     side, int(words[1]), words[2], price, cl_ord_id=cl_ord_id, tags=extra, tif=tif
                 )
             else:
-                _ask_about(client, words[1], cancel=verb == "cancel")
+                _ask_about(client, words[1], verb == "cancel", extra)
             replies = client.sync()
             for message in replies:
                 _show(message, fix)
@@ -87,20 +87,17 @@ def _tags(pairs: list[str]) -> dict[int, str]:
     return tags
 
 
-def _ask_about(client: "FixClient", name: str, cancel: bool) -> None:
+def _ask_about(client: "FixClient", name: str, cancel: bool, extra: dict[int, str]) -> None:
     """A cancel must repeat the order's side and symbol, so ask for them first."""
     from emulator.fix import msg_types, tags
     from emulator.fix.wire import to_wire
 
-    client.send(
-        msg_types.ORDER_STATUS_REQUEST,
-        {tags.CL_ORD_ID: to_wire(name), tags.SYMBOL: "[N/A]", tags.SIDE: 1},
-    )
+    request = {tags.CL_ORD_ID: to_wire(name), tags.SYMBOL: "[N/A]", tags.SIDE: "1"}
+    client.send(msg_types.ORDER_STATUS_REQUEST, request if cancel else request | extra)
     if cancel:
         status = client.expect()
-        client.cancel(
-            name, {tag: status.get(tag) for tag in (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)}
-        )
+        naming = {tag: status.get(tag) for tag in (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)}
+        client.cancel(name, {**naming, **extra})
 
 
 def _stay(client: "FixClient", seconds: float, version: str) -> None:

@@ -55,7 +55,8 @@ def serve(
     ] = "text",
 ) -> None:
     """Run the emulator."""
-    from emulator.server.config_files import load_config
+    from emulator.server.config_files import load_config, place_of
+    from emulator.server.listening import ListenError
     from emulator.server.logs import make_log
     from emulator.server.process import run
 
@@ -79,4 +80,10 @@ def serve(
     settings = load_config(
         config, {k: v for k, v in flags.items() if v is not None}, "the command line"
     )
-    raise Exit(run(settings, make_log(log_level, log_format), log_level == "debug", fresh))
+    try:
+        status = run(settings, make_log(log_level, log_format), log_level == "debug", fresh)
+    except ListenError as error:
+        if config and flags[error.key] is None and error.key in settings.model_fields_set:
+            raise InputError(f"{place_of(config, error.key)}: {error}") from None
+        raise
+    raise Exit(status)

@@ -9,7 +9,7 @@ from typing import Any, Final, NamedTuple
 import orjson
 
 from emulator.fix.msg_types import NEW_ORDER_SINGLE, SESSION_LEVEL
-from emulator.fix.tags import SYMBOL
+from emulator.fix.tags import EXEC_INST, SYMBOL
 from emulator.fix.versions import FIX42, Version
 
 _TABLES: Final = Path(__file__).parent / "tables"
@@ -189,6 +189,10 @@ class Dictionary:
             values = {**self.extension.values[tag], **values}
         if self.version < FIX42 and tag in self.extension.decimals:
             kind = "FLOAT"
+        elif self.version < FIX42 and tag == EXEC_INST:
+            kind = (
+                "MULTIPLEVALUESTRING"  # as the standard's text has it, before the type had a name
+            )
         return Field(name, kind, values)
 
 

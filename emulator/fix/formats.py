@@ -48,5 +48,5 @@ def permitted(tag: int, field: Field, version: Version) -> str:
     if not field.values or tag in _OPEN:
         return form(field, version)
     one = f"(?:{'|'.join(map(re.escape, field.values))})"
-    several = field.type.startswith("MULTIPLE") or tag == tags.EXEC_INST
+    several = field.type.startswith("MULTIPLE")
     return f"{one}(?: {one})*" if several else one

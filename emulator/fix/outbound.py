@@ -39,6 +39,7 @@ class Outbound:
         self.changed = False  # the owner clears this once it has stored and written
         self.queue: list[bytes] = []
         self.backlog: deque[Iterator[bytes]] = deque()  # resends, and what was queued between
+        self.backlog_bytes = 0  # of what was queued between, since the backlog was last empty
         self.route = ""  # SubIDs and LocationIDs, which every message carries
         self._begin_string = id.begin_string
         self._comp_ids = join(
@@ -87,6 +88,8 @@ class Outbound:
 
     def resend(self, first: int, last: int) -> None:
         """Queue a resend. It is read from the store only as fast as the other side takes it."""
+        waiting = self.backlog_bytes if self.backlog else 0
+        self.backlog_bytes = waiting + sum(map(len, self.queue))
         self.backlog += (iter(self.queue), self._resent(first, min(last, self.next_number - 1)))
         self.queue = []
         self.touch()

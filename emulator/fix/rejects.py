@@ -5,7 +5,7 @@ from typing import Final
 from emulator.fix import msg_types, tags
 from emulator.fix.dictionary import Dictionary
 from emulator.fix.message import Message, Problem
-from emulator.fix.wire import free_text, join
+from emulator.fix.wire import MAX_ECHO, free_text, join
 
 _THIRD_PARTIES: Final = (
     (tags.ON_BEHALF_OF_COMP_ID, tags.DELIVER_TO_COMP_ID),
@@ -21,7 +21,7 @@ _DESKS: Final = (
 def reverse_route(message: Message, dictionary: Dictionary, desks: bool = False) -> str:
     """Header fields that send a reply back the way that the message came."""
     return join(
-        (there, message.get(here) or None)
+        (there, (message.get(here) or "")[:MAX_ECHO] or None)
         for pair in (_DESKS if desks else _THIRD_PARTIES)
         for here, there in (pair, pair[::-1])
         if there in dictionary.header.tags

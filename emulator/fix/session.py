@@ -24,7 +24,7 @@ from emulator.fix.parser import Parser
 from emulator.fix.rejects import reject_body, reverse_route
 from emulator.fix.session_id import SessionId
 from emulator.fix.timestamps import WallClock
-from emulator.fix.versions import FIX42, Version
+from emulator.fix.versions import FIX40, FIX42, Version
 from emulator.fix.wire import Fields, free_text, join
 
 _SECOND: Final = 1_000_000_000
@@ -32,6 +32,7 @@ MAX_LATENCY_SECONDS: Final = 120
 LOGOUT_WAIT: Final = 2 * _SECOND
 MAX_HELD_BYTES: Final = 4 * 1024 * 1024
 MAX_PENDING_RESENDS: Final = 1000
+MAX_BYTES_BEHIND_RESENDS: Final = 64 * 1024 * 1024
 _TOO_HIGH: Final = 10**18
 _ASK_AGAIN: Final = 10 * _SECOND
 _OLD_INFINITY: Final = 999_999  # EndSeqNo(16) for "all", before FIX 4.2
@@ -78,6 +79,8 @@ class Session:
         self.expected = 1
         self.state: State = "away"
         self.heartbeat_seconds = 0
+        self.reset_on_logout = False
+        self._logout_received = False
         self._max_latency = max_latency
         self._held: dict[int, Message | None] = {}  # None for one that has been acted on
         self._held_bytes = 0
@@ -111,7 +114,7 @@ class Session:
         self._connect(int(logon[tags.HEART_BT_INT]))
         self.outbound.route = reverse_route(logon, self.parser.dictionary, desks=True)
         if int(logon[tags.MSG_SEQ_NUM]) >= self.expected:
-            self._send_logon(asked_to_reset)
+            self._send_logon(asked_to_reset and self.version > FIX40)  # FIX 4.0 lacks the flag
         self._logged_on(logon)
 
     def turn_away(self, logon: Message, text: str, reset: bool = False) -> None:
@@ -143,6 +146,9 @@ class Session:
         self.outbound.queue = []
         self.outbound.backlog.clear()
         self._forget_gap()
+        if self._logout_received and self.reset_on_logout:
+            self.reset()
+        self._logout_received = False
 
     def ask_for_resend(self, first: int) -> None:
         last = infinity(self.version)
@@ -226,6 +232,7 @@ class Session:
         kind = message.msg_type
         if kind == msg_types.LOGOUT:
             self._use_up(number)
+            self._logout_received = True
             self.application.on_event("logout received", message.get(tags.TEXT) or "")
             if self.state == "active":
                 self.send(msg_types.LOGOUT)
@@ -309,6 +316,10 @@ class Session:
         elif len(self.outbound.backlog) > 2 * MAX_PENDING_RESENDS:
             self.outbound.backlog.clear()
             self.log_out(f"more than {MAX_PENDING_RESENDS} resends are pending", wait=False)
+        elif self.outbound.backlog and self.outbound.backlog_bytes > MAX_BYTES_BEHIND_RESENDS:
+            self.outbound.backlog.clear()
+            text = f"more than {MAX_BYTES_BEHIND_RESENDS} bytes wait behind resends"
+            self.log_out(text, wait=False)
         else:
             self.application.on_event("resending", f"from {first}")
             self.outbound.resend(first, last)

@@ -29,6 +29,9 @@ _NAMES: Final = (
     tags.ORIG_CL_ORD_ID,
     tags.ACCOUNT,
     tags.SYMBOL,
+    tags.EXEC_BROKER,
+    tags.ORD_STATUS_REQ_ID,
+    tags.MASS_STATUS_REQ_ID,
     tags.MD_REQ_ID,
     tags.SECURITY_STATUS_REQ_ID,
 )

@@ -13,7 +13,7 @@ from emulator.fix.dictionary import load_dictionary
 from emulator.fix.message import Message
 from emulator.fix.rejects import reverse_route
 from emulator.fix.versions import Version
-from emulator.fix.wire import free_text
+from emulator.fix.wire import MAX_ECHO, free_text
 
 # BusinessRejectReason(380)
 OTHER: Final = "0"
@@ -62,7 +62,7 @@ class Participant:
         values: Values = {
             tags.REF_SEQ_NUM: int(message[tags.MSG_SEQ_NUM]),
             tags.REF_MSG_TYPE: message.msg_type,
-            tags.BUSINESS_REJECT_REF_ID: named and named[:256],
+            tags.BUSINESS_REJECT_REF_ID: named and named[:MAX_ECHO],
             tags.BUSINESS_REJECT_REASON: self.dictionary.pick(
                 tags.BUSINESS_REJECT_REASON, reason, OTHER
             ),

@@ -6,7 +6,7 @@ from typing import Final
 from emulator.engine.events import CancelRejected, Execution, Liquidity
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import Kind, Status
-from emulator.engine.prices import average_price, format_price
+from emulator.engine.prices import MAX_DIGITS, average_price, format_price
 from emulator.engine.reasons import Reason
 from emulator.fix import msg_types, tags
 from emulator.fix.composing import Values, compose
@@ -14,7 +14,7 @@ from emulator.fix.dictionary import load_dictionary
 from emulator.fix.message import Message
 from emulator.fix.timestamps import format_timestamp
 from emulator.fix.versions import FIX40, FIX42, Version
-from emulator.fix.wire import free_text, join
+from emulator.fix.wire import MAX_ECHO, free_text, join
 from emulator.gateway import codes, report_codes, venue_tags
 from emulator.gateway.instruments import instrument
 from emulator.venues.profile import Dialect
@@ -28,6 +28,7 @@ _LIQUIDITY: Final[dict[Liquidity, tuple[str, str]]] = {
 }
 _REPRICING: Final = "3"  # ExecRestatementReason(378)
 _PARTIAL_DECLINE: Final = "5"
+_PRICES: Final = (tags.PRICE, tags.STOP_PX, tags.STRIKE_PRICE)
 _ECHOED: Final = (
     tags.ACCOUNT,
     tags.SYMBOL,
@@ -108,7 +109,9 @@ class Reports:
     ) -> str:
         """Echoes the request, which may be no order at all. With no event it answers a status."""
         values: dict[int, str | int | None] = {
-            tag: self.dictionary.pick(tag, request[tag]) for tag in _ECHOED if tag in request
+            tag: self.dictionary.pick(tag, request[tag])
+            for tag in _ECHOED
+            if tag in request and len(request[tag]) <= (MAX_DIGITS if tag in _PRICES else MAX_ECHO)
         }
         values.setdefault(tags.SYMBOL, "[N/A]")
         values[tags.SIDE] = values.get(tags.SIDE) or "1"

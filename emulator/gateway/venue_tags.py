@@ -64,8 +64,13 @@ SERIES_TAGS: Final = (
     tags.CFI_CODE,
     tags.MATURITY_DATE,
 )
+_REPORT_TAGS: Final = (RANKED_PRICE, DISPLAYED_PRICE, BATS_LIQUIDITY, NASDAQ_LIQUIDITY)
+# Clients copy an order's tags, or a report's, into any request about it.
 _ORDER_TAGS: Final = (
     *SERIES_TAGS,
+    *_REPORT_TAGS,
+    tags.ACCOUNT,
+    tags.TRANSACT_TIME,
     SELF_TRADE_PREVENTION,
     NASDAQ_DISPLAY,
     BATS_ROUTING,
@@ -92,6 +97,8 @@ EXTENSION: Final = Extension(
     fields={tag: Field(name, kind, {}) for tag, (name, kind) in _FIELDS.items()},
     values={
         tags.EXEC_INST: {"Q": "MARKET_MAKER_PEG", "f": "INTERMARKET_SWEEP"},
+        tags.SECURITY_TYPE: {"OPT": "OPTION"},
+        tags.DISPLAY_METHOD: {"4": "UNDISCLOSED"},
         tags.MASS_CANCEL_REQUEST_TYPE: {REENTER: "REENTER_QUOTES"},
     },
     messages={msg_types.ORDER_MASS_CANCEL_REQUEST: ("OrderMassCancelRequest", _MASS_CANCEL)},
@@ -99,18 +106,13 @@ EXTENSION: Final = Extension(
         msg_types.LOGON: (tags.RESET_SEQ_NUM_FLAG, tags.USERNAME, tags.PASSWORD),
         msg_types.NEW_ORDER_SINGLE: _ORDER_TAGS,
         msg_types.ORDER_CANCEL_REPLACE_REQUEST: _ORDER_TAGS,
-        msg_types.ORDER_CANCEL_REQUEST: SERIES_TAGS,
-        msg_types.ORDER_STATUS_REQUEST: SERIES_TAGS,
+        msg_types.ORDER_CANCEL_REQUEST: _ORDER_TAGS,
+        msg_types.ORDER_STATUS_REQUEST: _ORDER_TAGS,
         msg_types.ORDER_MASS_CANCEL_REQUEST: (*SERIES_TAGS, tags.UNDERLYING_SYMBOL),
         msg_types.QUOTE: SERIES_TAGS,
         msg_types.SECURITY_DEFINITION_REQUEST: SERIES_TAGS,
         msg_types.SECURITY_STATUS_REQUEST: SERIES_TAGS,
-        msg_types.EXECUTION_REPORT: (
-            RANKED_PRICE,
-            DISPLAYED_PRICE,
-            BATS_LIQUIDITY,
-            NASDAQ_LIQUIDITY,
-        ),
+        msg_types.EXECUTION_REPORT: _REPORT_TAGS,
     },
     group_tags={
         tags.NO_QUOTE_ENTRIES: (*SERIES_TAGS, tags.UNDERLYING_SYMBOL),

@@ -4,7 +4,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PrivateAttr, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
 from emulator.engine.listings import MAX_SYMBOLS
 from emulator.feeds.presets import PresetName
@@ -15,13 +15,13 @@ from emulator.fix.session import MAX_LATENCY_SECONDS
 from emulator.fix.session_id import SessionId, check_comp_id
 from emulator.fix.versions import FIXT, Version, parse_version
 from emulator.gateway.participant import Terms
-from emulator.server.field_types import AnyCase, Model, Name, Positive, Price, Text, Whole
+from emulator.server.field_types import AnyCase, Model, Name, Positive, Price, Text, Whole, no_bool
 from emulator.venues.loader import change_rules, load_profile
 from emulator.venues.profile import Profile
 
 ANY = "*"
 
-Port = Annotated[int, Field(ge=0, le=65535)]
+Port = Annotated[int, BeforeValidator(no_bool), Field(ge=0, le=65535)]
 CompId = Annotated[Name, AfterValidator(check_comp_id)]
 
 
@@ -37,6 +37,7 @@ class SessionOptions(Model):
     firm: Name | None = None
     role: Annotated[Literal["trading", "drop_copy"], AnyCase] = "trading"
     reset_on_logon: bool = False
+    reset_on_logout: bool = False
     reset_on_disconnect: bool = False
     cancel_on_disconnect: bool = False
     cancel_midpoint_on_move: bool = False
@@ -117,7 +118,7 @@ class Limits(Model):
 class Config(Model):
     venue: str = "psx"
     as_of: date | None = None
-    host: str = "127.0.0.1"
+    host: Annotated[str, Field(min_length=1)] = "127.0.0.1"  # "" would be every interface
     port: Port = 9878
     control_port: Port = 9879
     control_token: Text | None = Field(default=None, repr=False)
@@ -127,7 +128,7 @@ class Config(Model):
     sync: bool = False
     market: Annotated[Literal["sim", "quiet"], AnyCase] = "sim"
     preset: Annotated[PresetName, AnyCase] = "calm"
-    seed: int = 1
+    seed: Annotated[int, BeforeValidator(no_bool)] = 1
     prices: dict[Name, Annotated[Price, Field(gt=0)]] = Field(default_factory=dict)
     clock: Annotated[Literal["real", "manual"], AnyCase] = "real"
     start_time: datetime | None = None

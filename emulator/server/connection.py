@@ -104,15 +104,16 @@ class Connection(asyncio.Protocol):
             self._transport.abort()
 
     def _log_on(self, items: list[bytes | Garbled]) -> list[bytes | Garbled]:
+        if (len(items[0]) if items else self._before_logon) > _LOGON_BYTES:
+            raise LogonRefusedError(f"no Logon came in the first {_LOGON_BYTES} bytes")
         if not items:
-            if self._before_logon > _LOGON_BYTES:
-                raise LogonRefusedError(f"no Logon came in the first {_LOGON_BYTES} bytes")
             return []
         if isinstance(items[0], Garbled):
             raise LogonRefusedError(f"the first message is garbled: {items[0].cause}")
         self.link, logon, version = admit(self.hub, items[0])
         self.link.transcript.add(self.hub.clock.wall.now, "in", [logon.raw])
         self.link.log_on(self, logon, version)
+        self.link.session.reset_on_logout = self.link.options.reset_on_logout
         return items[1:]
 
     def _read(self, link: BuiltinLink, items: list[bytes | Garbled]) -> None:

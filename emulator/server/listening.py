@@ -7,7 +7,14 @@ import socket
 from emulator.files.errors import InputError
 
 
+class ListenError(InputError):
+    def __init__(self, cause: str, key: str) -> None:
+        super().__init__(cause)
+        self.key = key  # of the configuration
+
+
 def listen(host: str, port: int, flag: str) -> socket.socket:
+    key = flag.removeprefix("--").replace("-", "_")
     try:
         family = socket.getaddrinfo(host or None, port, type=socket.SOCK_STREAM)[0][0]
         family = socket.AF_INET if host == "localhost" else family
@@ -15,10 +22,12 @@ def listen(host: str, port: int, flag: str) -> socket.socket:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             cause = f"port {port} is already in use on {host}; choose another with {flag}"
-            raise InputError(cause) from None
-        raise InputError(f"cannot listen on host {host!r}, port {port}: {error.strerror}") from None
-    except UnicodeError:
-        raise InputError(f"cannot listen on host {host!r}: it is not a host name") from None
+            raise ListenError(cause, key) from None
+        cause = f"cannot listen on host {host!r}, port {port}: {error.strerror}"
+        raise ListenError(cause, key if error.errno == errno.EACCES else "host") from None
+    except (ValueError, TypeError):
+        cause = f"cannot listen on host {host!r}: it is not a host name"
+        raise ListenError(cause, "host") from None
 
 
 def is_loopback(host: str) -> bool:

@@ -3,11 +3,14 @@
 import asyncio
 import gc
 import signal
+from typing import Final
 
 from emulator.server.config import Config
 from emulator.server.listening import authority
 from emulator.server.logs import Log
 from emulator.server.server import Server
+
+_SIGNALS: Final = (signal.SIGINT, signal.SIGTERM)
 
 
 def run(config: Config, log: Log, log_orders: bool, fresh: bool) -> int:
@@ -17,7 +20,7 @@ def run(config: Config, log: Log, log_orders: bool, fresh: bool) -> int:
 
 async def _serve(server: Server, fresh: bool) -> int:
     loop, stopping, hub = asyncio.get_running_loop(), asyncio.Event(), server.hub
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _SIGNALS:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
     loop.set_exception_handler(
         lambda _, context: hub.log.error(context["message"], exc_info=context.get("exception"))
@@ -41,6 +44,8 @@ async def _serve(server: Server, fresh: bool) -> int:
         )
         print(f"ready fix={fix} control={server.control_url}", flush=True)
     await stopping.wait()
+    for number in _SIGNALS:  # a second one would find the loop closed
+        signal.signal(number, signal.SIG_IGN)
     await server.stop()
     hub.log.info("stopped")
     return 0 if hub.failure is None else 1

@@ -69,6 +69,8 @@ class _Application(quickfix.Application):  # type: ignore[misc]
         cause = None
         if version is None:
             cause = "DefaultApplVerID(1137) must be 7, 8 or 9"
+        elif version > link.newest:
+            cause = f"DefaultApplVerID(1137) is newer than this session's {link.newest.name}"
         elif has_wrong_password(link.options, parsed):
             cause = "the password is wrong"
         elif refusals := self.hub.faults.fire(link.id, parsed.fields, True, self.hub.clock.now):

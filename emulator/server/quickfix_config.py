@@ -1,5 +1,6 @@
 """A QuickFIX acceptor's settings file, as a configuration."""
 
+import re
 from pathlib import Path
 from typing import Any, Final
 
@@ -7,7 +8,7 @@ from pydantic import ValidationError
 
 from emulator.files.errors import InputError
 from emulator.files.quickfix_settings import Section, Setting, load_settings
-from emulator.server.config import Config, SessionConfig
+from emulator.server.config import ANY, Config, SessionConfig
 
 _NAMES: Final = {
     "begin_string": "BeginString",
@@ -22,6 +23,7 @@ _NAMES: Final = {
 }
 _FLAGS: Final = {
     "reset_on_logon": "ResetOnLogon",
+    "reset_on_logout": "ResetOnLogout",
     "reset_on_disconnect": "ResetOnDisconnect",
     "strict": "ValidateUserDefinedFields",
     "cancel_on_disconnect": "CancelOnDisconnect",
@@ -38,32 +40,30 @@ _USED: Final = frozenset(
         "connectiontype",
         "acceptortemplate",
         "checklatency",
-        "resetonlogout",
     )
 )
 
 
 def load_quickfix_config(path: Path) -> Config:
-    sections = [
-        s for s in load_settings(path) if _value(s, "connectiontype").lower() != "initiator"
-    ]
+    sections = [section for section in load_settings(path) if _is_acceptor(path, section)]
     if not sections:
         raise InputError(f"{path}: ConnectionType: there is no [SESSION] for an acceptor")
     sessions = [_session(path, section) for section in sections]
-    for position, session in enumerate(sessions):
-        if session.id in (earlier.id for earlier in sessions[:position]):
-            raise InputError(f"{path}:{sections[position].line}: {session.id} is defined twice")
+    lines: dict[str, int] = {}
+    for session, section in zip(sessions, sections, strict=True):
+        if lines.setdefault(str(session.id), section.line) != section.line:
+            raise InputError(f"{path}:{section.line}: {session.id} is defined twice")
     config = Config(session=sessions)
     config._source = path
     ports = [section.values[_PORT] for section in sections if _PORT in section.values]
     for port in ports:
-        if not (port.value.isascii() and port.value.isdigit() and int(port.value[:9]) <= 65535):
+        if not (re.fullmatch("[0-9]{1,9}", port.value) and int(port.value) <= 65535):
             raise _wrong(path, port, f"{port.value!r} is not a port from 0 to 65535")
     if ports:
         config.port = int(ports[0].value)
-    config.host = next(
-        (_value(s, k) for s in sections for k in _HOSTS if k in s.values), config.host
-    )
+    hosts = [_value(section, key) for section in sections for key in _HOSTS]
+    if any(hosts):
+        config.host = next(filter(None, hosts))
     ignored = {
         k: s.key for section in sections for k, s in section.values.items() if k not in _USED
     }
@@ -76,6 +76,14 @@ def load_quickfix_config(path: Path) -> Config:
     return config
 
 
+def _is_acceptor(path: Path, section: Section) -> bool:
+    kind = _value(section, "connectiontype")
+    if kind.lower() not in ("", "acceptor", "initiator"):
+        cause = f"{kind!r} is not acceptor or initiator"
+        raise _wrong(path, section.values["connectiontype"], cause)
+    return kind.lower() != "initiator"
+
+
 def _session(path: Path, section: Section) -> SessionConfig:
     values: dict[str, Any] = {
         name: _value(section, key.lower())
@@ -83,7 +91,8 @@ def _session(path: Path, section: Section) -> SessionConfig:
         if _value(section, key.lower())
     }
     values.update({name: _flag(path, section, key.lower(), False) for name, key in _FLAGS.items()})
-    values["reset_on_disconnect"] |= _flag(path, section, "resetonlogout", False)
+    if not values.get("begin_string", "").upper().startswith(("FIXT", ANY)):
+        values.pop("default_appl_ver_id", None)  # a [DEFAULT] meant for other sessions
     if not _flag(path, section, "checklatency", True):
         values["max_latency"] = 0
     try:

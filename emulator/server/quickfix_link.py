@@ -8,7 +8,7 @@ import quickfix
 from emulator.fix import msg_types, tags
 from emulator.fix.session import infinity
 from emulator.fix.versions import Version
-from emulator.fix.wire import frame, from_wire, join
+from emulator.fix.wire import SOH, frame, from_wire, join, to_wire
 from emulator.gateway.participant import Participant
 from emulator.server.config import SessionConfig
 from emulator.server.faults import Fault
@@ -35,6 +35,7 @@ class QuickfixLink(Link):
             quickfix.SessionID(*map(from_wire, self.id))
         )
         self.logged_on = False
+        self.newest = options.version  # of those that QuickFIX has a dictionary for
         self._dictionaries = dictionaries  # with which QuickFIX finds repeating groups
         self._queue: list[tuple[str, str]] = []
         self.speak(version)
@@ -59,9 +60,9 @@ class QuickfixLink(Link):
     def flush(self) -> None:
         queue, self._queue = self._queue, []
         for msg_type, body in queue:
-            # The binding takes text, and sends it as UTF-8.
-            body = from_wire(join(((tags.MSG_TYPE, msg_type),)) + body).encode().decode("latin-1")
-            text = frame(self.id.begin_string, body).decode()
+            if not body.isascii():  # the binding takes text, and sends it as UTF-8
+                body = SOH.join(to_wire(from_wire(field)) for field in body.split(SOH))
+            text = frame(self.id.begin_string, join(((tags.MSG_TYPE, msg_type),)) + body).decode()
             self.session.send(quickfix.Message(text, *self._dictionaries(self.version), False))
 
     def log_out(self, text: str) -> None:

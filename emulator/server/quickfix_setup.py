@@ -14,7 +14,7 @@ from emulator.server.config import ANY, Config, SessionConfig
 DEFAULT_COMP_IDS: Final = ("FIXEMU", "CLIENT")
 
 # A firm's own dictionaries lack the venue tags, and the state has a folder of its own.
-_OURS: Final = ("dictionary", "socketacceptport", "filestorepath", "password", "httpacceptport")
+_OURS: Final = ("DICTIONARY", "FILESTOREPATH", "PASSWORD", "HTTPACCEPTPORT", "SESSIONQUALIFIER")
 
 
 def sessions_of(config: Config) -> list[SessionConfig]:
@@ -45,21 +45,17 @@ def dictionary_file(folder: Path, version: Version, transport: bool = False) -> 
 
 
 def write_settings(config: Config, port: int, folder: Path, store: Path | None) -> Path:
-    lines = ["[DEFAULT]", "ConnectionType=acceptor"]
+    lines = ["[DEFAULT]", "ConnectionType=acceptor", "SocketReuseAddress=Y", "SocketNodelay=Y"]
     for session in sessions_of(config):
         given = config.quickfix_settings.get(str(session.id), {})
-        settings = {
-            "StartTime": "00:00:00",
-            "EndTime": "00:00:00",
-            "NonStopSession": "N" if "StartTime" in given else "Y",
-            "SocketReuseAddress": "Y",
-            "SocketNodelay": "Y",
+        ours = {
+            "ConnectionType": "acceptor",
             "ResetOnLogon": _yes(session.reset_on_logon),
+            "ResetOnLogout": _yes(session.reset_on_logout),
             "ResetOnDisconnect": _yes(session.reset_on_disconnect),
             "ValidateUserDefinedFields": _yes(session.strict),
             "CheckLatency": _yes(session.max_latency > 0),
             "MaxLatency": str(session.max_latency or 1),
-            **{k: v for k, v in given.items() if not any(word in k.lower() for word in _OURS)},
             "BeginString": session.id.begin_string,
             "SenderCompID": from_wire(session.sender_comp_id),
             "TargetCompID": from_wire(session.target_comp_id),
@@ -68,18 +64,27 @@ def write_settings(config: Config, port: int, folder: Path, store: Path | None) 
             "FileStorePath": str(store or folder),
             **_dictionaries(folder, session.version),
         }
-        if settings["NonStopSession"] == "Y":
-            del settings["StartTime"], settings["EndTime"]
+        settings = _theirs(given) | {key.upper(): value for key, value in ours.items()}
         lines += ["[SESSION]", *(f"{key}={value}" for key, value in settings.items())]
     path = folder / "acceptor.cfg"
     path.write_text("\n".join(lines) + "\n", "utf-8")
     return path
 
 
+def _theirs(given: dict[str, str]) -> dict[str, str]:
+    """What a firm's file may decide. Keys are in upper case, as QuickFIX reads them."""
+    settings = {key.upper(): value for key, value in given.items()}
+    if settings.setdefault("NONSTOPSESSION", _yes("STARTTIME" not in settings)) == "Y":
+        settings.pop("STARTTIME", None)
+        settings.pop("ENDTIME", None)
+    return {k: v for k, v in settings.items() if not any(word in k for word in _OURS)}
+
+
 def _dictionaries(folder: Path, version: Version) -> dict[str, str]:
     if version.appl_ver_id is None:
         return {"DataDictionary": dictionary_file(folder, version)}
-    applications = (each for each in VERSIONS if each.appl_ver_id)
+    # None that is newer: QuickFIX takes seconds to read the dictionary of FIX 5.0 SP2.
+    applications = (each for each in VERSIONS if each.appl_ver_id and each <= version)
     return {
         "DefaultApplVerID": version.name,
         "TransportDataDictionary": dictionary_file(folder, version, transport=True),

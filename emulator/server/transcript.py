@@ -13,8 +13,13 @@ from emulator.fix.session_id import SessionId
 from emulator.server.logs import Log
 
 KEPT: Final = 2000
+KEPT_BYTES: Final = 16 * 1024  # of each
 
 Direction = Literal["in", "out"]
+
+
+def _shortened(frame: bytes) -> bytes:
+    return frame if len(frame) <= KEPT_BYTES else frame[: KEPT_BYTES - 4] + b"...\x01"
 
 
 class Transcript:
@@ -28,7 +33,10 @@ class Transcript:
 
     def add(self, now: int, direction: Direction, frames: Sequence[bytes]) -> None:
         self.count += len(frames)
-        self.latest.extend(zip(repeat(now), repeat(direction), frames[-KEPT:]))
+        kept = frames[-KEPT:]
+        if kept and max(map(len, kept)) > KEPT_BYTES:
+            kept = [_shortened(frame) for frame in kept]
+        self.latest.extend(zip(repeat(now), repeat(direction), kept))
         if self._path is not None:
             self._write(self._path, now, frames)
 
