@@ -22,7 +22,7 @@ class DamageError(Exception):
 
 
 def wide_json(value: Any) -> bytes:
-    """For what orjson refuses. It stops at 64 bits, and a client's number or date need not."""
+    """For what orjson refuses, such as a number past 64 bits, which must not stop trading."""
     return _WIDE + json.dumps(value, default=asdict).encode()
 
 

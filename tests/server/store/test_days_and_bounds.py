@@ -4,7 +4,7 @@ import pytest
 
 from emulator.testing import Emulator
 from tests.support.served import wait_until
-from tests.support.stored import START, client_at, fields, queue, restart
+from tests.support.stored import START, as_if_killed, client_at, fields, queue, restart
 
 HOUR = 3_600_000
 
@@ -58,6 +58,18 @@ def test_a_missed_day_resets_a_session_that_never_traded(tmp_path):
         assert numbers(emulator) == [(1, 1)]
 
 
+@pytest.mark.xfail(strict=True, reason="the expiries and the new numbers are two commits")
+def test_a_kill_in_the_middle_of_the_end_of_day_still_starts_a_new_one(tmp_path):
+    settings = {"start_time": START, "end_of_day": "17:00"}
+    with Emulator(state=tmp_path / "live", **settings) as emulator:
+        trade(emulator)
+        (link,) = emulator._running.server.hub.links.values()
+        link.start_new_day = lambda: as_if_killed(tmp_path / "live", tmp_path / "killed")
+        emulator.advance_clock(7 * HOUR)
+    with Emulator(state=tmp_path / "killed", **settings) as emulator:
+        assert_a_new_day(emulator)
+
+
 def test_messages_past_the_limit_are_gap_filled(tmp_path):
     with Emulator(state=tmp_path, limits={"stored_messages": 10}) as emulator:
         client = emulator.client()
@@ -66,9 +78,9 @@ def test_messages_past_the_limit_are_gap_filled(tmp_path):
             client.expect({150: "0"})
         client.logout()
         restart(emulator)
-        # Of 34 messages the last ten are kept, and a Logout and a Logon are never resent.
+        # Of 33 messages the last ten are kept, and the Logout and Logon are never resent.
         with client_at(emulator.port, "CLIENT", 33, 1) as again:
-            assert [int(each[34]) for each in again.sync()] == list(range(24, 32))
+            assert [int(again.expect()[34]) for _ in range(8)] == list(range(24, 32))
 
 
 def size(folder):
