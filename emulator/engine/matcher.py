@@ -26,15 +26,21 @@ class Matcher:
             # An order that was already here trades from where it may rest, not from its limit.
             sweeps_first = order.working is None or placement.routes
             refusal = None if sweeps_first else self.rest(book, order, plan, placement)
+            quote = book.sides[-order.side].best
             traded = refusal or self.take(book, order, plan, placement)
             if not order.leaves:
                 return
             if isinstance(traded, Reason):
                 placement = traded
                 break
-            if traded and plan.price:  # its own trades may have moved its price
+            if traded and plan.price:  # its own trades may have moved its price or its reach
                 again = self.price(book, order, plan)
-                if isinstance(again, Reason) or again.dormant or again.working != placement.working:
+                if (
+                    isinstance(again, Reason)
+                    or again.dormant
+                    or again.working != placement.working
+                    or book.sides[-order.side].best != quote
+                ):
                     placement = again
                     continue
             refusal = self.rest(book, order, plan, placement) if sweeps_first else None

@@ -14,8 +14,9 @@ _SIGNALS: Final = (AWAY[BUY], AWAY[SELL], NBBO[BUY], NBBO[SELL], LAST_SALE, REST
 def settle(matcher: Matcher, book: Book) -> None:
     """Re-price until nothing moves. Every round trades or nears a fixed point, so it ends."""
     ledger = matcher.ledger
+    passing = 0  # changes that a moving order was priced on, and that may since have been undone
     while book.watchers and book.phase == "open":
-        changed = _changes(book)
+        changed = _changes(book, book.watched) | passing
         if not changed & book.watched:
             break
         due = [
@@ -25,12 +26,15 @@ def settle(matcher: Matcher, book: Book) -> None:
             for order in group.values()
         ]
         due.sort(key=_turn)
-        events, watched = len(ledger.events), book.watched
+        events, watched, passing = len(ledger.events), book.watched, 0
         stale = [order for order in due if _is_stale(matcher, book, order)]
         # All leave the book before any returns, so that none trades at a price it is leaving.
         for order in stale:
             book.lift(order)
-        for order in stale:
+        for order in stale:  # the list may grow
+            if order is not stale[0]:
+                passing |= _changes(book, watched)
+                _lift_stale_makers(matcher, book, order, stale)
             matcher.enter(book, order, matcher.venue.plans[order.instructions], None)
         if not stale:
             _take_in_place(matcher, book)
@@ -46,12 +50,12 @@ def settle(matcher: Matcher, book: Book) -> None:
 def mark_seen(book: Book) -> None:
     """Note that the watchers are up to date with the market as it is now."""
     if book.watchers and book.phase == "open":
-        _changes(book)
+        _changes(book, book.watched)
 
 
-def _changes(book: Book) -> int:
+def _changes(book: Book, watched: int) -> int:
     """What has changed since the watchers last looked. What none watches is not worked out."""
-    bids, asks, watched = book.bids, book.asks, book.watched
+    bids, asks = book.bids, book.asks
     view = (
         bids.away_best,
         asks.away_best,
@@ -111,6 +115,23 @@ def _is_stale(matcher: Matcher, book: Book, order: Order) -> bool:
         order.cap, order.working = placement.cap, placement.working
         matcher.ledger.changed_orders[order.id] = order
     return False
+
+
+def _lift_stale_makers(matcher: Matcher, book: Book, taker: Order, stale: list[Order]) -> None:
+    """Orders that returned before this one may have moved the NBBO under a peg in its way."""
+    plan = matcher.venue.plans[taker.instructions]
+    while True:
+        placement = matcher.price(book, taker, plan)
+        if isinstance(placement, Reason) or placement.dormant:
+            return
+        count = len(stale)
+        for match in plan_sweep(matcher.venue, book, taker, plan, placement):
+            maker = match.maker
+            if maker and maker.resting and maker.follows and _is_stale(matcher, book, maker):
+                book.lift(maker)
+                stale.append(maker)
+        if len(stale) == count:
+            return
 
 
 def _take_in_place(matcher: Matcher, book: Book) -> None:

@@ -24,7 +24,7 @@ class InternalLock(Rule):
             if side * price < side * maker.ranked:
                 break
             if any(order.instructions.adds_only for order in queue.values()):
-                inside = price + side * (book.ticks.at(price) // 2)
+                inside = (price + book.ticks.behind(price, -side)) // 2
                 # With no half tick, a slid order is still good for the price that it shows.
                 at = inside if price >= self.half_tick_from else maker.displayed
                 return at if at is not None and side * at <= side * reach else Veto.SKIP

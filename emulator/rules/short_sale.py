@@ -20,6 +20,10 @@ class ShortSale(Rule):
     def applies(self, instructions: Instructions) -> bool:
         return instructions.short == "short"
 
+    def price(self, book: Book, order: Order, placement: Placement) -> Reason | None:
+        placement.watch |= RESTRICTION
+        return None
+
     def reach(self, book: Book, order: Order, placement: Placement) -> None:
         bid = book.bids.best
         if book.short_sale_restricted and bid is not None:
@@ -27,7 +31,6 @@ class ShortSale(Rule):
 
     def rest(self, book: Book, order: Order, placement: Placement) -> Reason | None:
         instructions, price, bid = order.instructions, placement.ranked, book.bids.best
-        placement.watch |= RESTRICTION
         if not book.short_sale_restricted:
             if instructions.iso and order.working is None and bid is not None and price <= bid:
                 order.remember(_SHOWN_AT_BID, 1)

@@ -18,6 +18,7 @@ from emulator.venues.profile import Amendment, Dialect, Profile, RuleEntry
 VENUES: Final = ("bx", "psx", "bzx", "bx-options", "miax")
 
 _PACKAGED: Final = Path(__file__).parent / "profiles"
+_NEEDED: Final = "immediate"
 _LABELS: Final[tuple[str, ...]] = ("id", "source", "cite", "filing")
 
 RuleTables = dict[str, dict[str, Any]]
@@ -51,7 +52,11 @@ def load_profile(venue: str, as_of: datetime.date | None = None) -> Profile:
     path = _locate(venue, Path())
     if as_of is not None and path.parent != _PACKAGED:
         _load(path, None, ())  # so that a fault in a later amendment is found today
-    return _load(path, as_of, ())
+    profile = _load(path, as_of, ())
+    if _NEEDED not in profile.rules:
+        cause = f"name one of {', '.join(VENUES)}, or list every rule, {_NEEDED} among them"
+        raise InputError(f"{path}: extends: it is missing; {cause}")
+    return profile
 
 
 def change_rules(profile: Profile, rules: RuleTables, where: str, user: str | None) -> None:
@@ -66,6 +71,8 @@ def change_rules(profile: Profile, rules: RuleTables, where: str, user: str | No
             raise InputError(f"{here}.enabled: {enabled!r} is not true or false")
         labels = {key: str(given.pop(key)) for key in _LABELS if key in given}
         parameters = read_parameters(CATALOGUE[name], given, here)
+        if not enabled and name == _NEEDED:
+            raise InputError(f"{here}.enabled: without this rule a market order would rest")
         if not enabled:
             profile.rules.pop(name, None)
             continue

@@ -120,6 +120,13 @@ def test_random_markets_keep_the_invariants_and_a_restored_twin_agrees(venue, as
     assert [name for name in (*met, "POST_ONLY", "HALTED") if not seen[name]] == []
 
 
+@pytest.mark.parametrize(
+    ("venue", "as_of", "seed"), [("bx", "2016-09-12", 525), ("psx", "2016-08-24", 449)]
+)
+def test_pegs_follow_a_change_that_is_undone_within_one_command(venue, as_of, seed):
+    assert play(venue, as_of, seed)["PEGGED"]
+
+
 RESTING = [
     Instructions(peg="midpoint"),
     Instructions(peg="primary"),

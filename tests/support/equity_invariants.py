@@ -96,6 +96,8 @@ class Invariants:
             if arriving and not _is_part_of_sweep(report, arriving.order):
                 self._display(arriving)
                 arriving = None
+            if report.reason and report.reason.code == "SELF_TRADE" and self.crossed():
+                self.met_crossed = self.open.get(report.reason.figures["taker"])
             if kind == "new" or (kind == "replaced" and _took_new_time(report)):
                 self._arrive(order)
                 arriving = report
@@ -184,7 +186,7 @@ class Invariants:
     def _check_route(self, report):
         terms, quotes = report.order.instructions, self.quotes[-report.order.side]
         assert terms.routable
-        assert not (terms.adds_only or terms.iso or terms.peg == "midpoint")
+        assert not any((terms.adds_only, terms.iso, terms.peg == "midpoint"))
         price, size = quotes[report.contra]
         assert report.last_price == price == self.away(-report.order.side)
         assert report.last_quantity <= size
@@ -312,7 +314,7 @@ def _is_part_of_sweep(report, order):
     prevented = report.reason and report.reason.figures.get("taker") == order.id
     if report.kind == "fill":
         return report.liquidity != "added" if own else report.contra == order.id
-    return prevented or (own and not report.leaves)
+    return prevented
 
 
 def _took_new_time(report):

@@ -43,7 +43,8 @@ as_of: 2020-01-02
 steps:
   - away: {bid: 10, ask: 10.10, symbol: ABC}
   - set: {short_sale_restricted: true, symbol: ABC}
-  - sell_short: {id: a, qty: 100, price: 10, symbol: ABC, tif: gtd, expire_time: 2020-01-02 10:00:01}
+  - sell_short:
+      {id: a, qty: 100, price: 10, symbol: ABC, tif: gtd, expire_time: 2020-01-02 10:00:01}
     book: {symbol: ABC, asks: [{id: a, ranked: 10.01}], nbo: 10.01}
   - advance_ms: 999
     expect: []

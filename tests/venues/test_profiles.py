@@ -63,6 +63,8 @@ def test_a_profile_may_extend_a_file_and_inherits_its_dates(write):
 @pytest.mark.parametrize(
     ("text", "key", "cause"),
     [
+        ("", "extends", "missing"),
+        ("[rules.immediate]\nenabled = false", "rules.immediate.enabled", "would rest"),
         ('extends = "nyse"', "extends", "is not one of bx, psx"),
         ('extends = "mine.toml"', "extends", "leads back"),
         ('extend = "psx"', "extend", "extends"),

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support.floor import Floor
+
 BEFORE, AFTER = "2015-06-18", "2015-06-19"
 ADJUSTS = ["price_adjust", "multiple_price_adjust"]
 
@@ -128,3 +130,14 @@ def test_z6_below_a_dollar_a_slid_order_trades_at_the_price_it_shows(mirrored):
     m.buy("slid", 100, 0.5)
     m.sell("post", 100, 0.5, post_only=True)
     assert m.sell("a", 100, 0.4999) == ["a takes slid 100 at 0.4999"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "limit", "price"),
+    [("buy", "sell", 0.9999, "0.99995"), ("sell", "buy", 1.01, "1.005")],
+)
+def test_z6_at_one_dollar_the_half_tick_is_that_of_its_own_side(first, second, limit, price):
+    m = Floor("bzx")
+    getattr(m, first)("hidden", 100, 1.00, hidden=True)
+    getattr(m, second)("post", 100, 1.00, post_only=True)
+    assert getattr(m, second)("a", 100, limit) == [f"a takes hidden 100 at {price}"]

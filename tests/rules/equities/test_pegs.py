@@ -227,3 +227,11 @@ def test_g9_tiers(mirrored, tier, price):
     m.away(10.00, 10.10)
     m.buy("a", 100, 10, peg="market_maker")
     assert m.bids == [f"a 100 {price}"]
+
+
+def test_g6_a_peg_does_not_trade_at_a_price_that_another_pegs_move_has_made_stale(m):
+    m.sell("shown", 100, peg="market")  # the best offer is its 10.01
+    m.sell("stale", 100, 10.04, peg="midpoint")
+    m.buy("buyer", 100, peg="primary", hidden=True, peg_offset=-0.01)
+    assert m.away(10.06, 10.10) == []
+    assert m.asks == ["shown 100 10.06 shows 10.07", "stale 100 10.065 hidden"]

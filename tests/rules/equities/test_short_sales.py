@@ -70,3 +70,10 @@ def test_multiple_sliding_follows_the_bid_to_its_limit(m, slide):
 def test_cancel_back(m):
     assert m.sell("a", 100, 10.00, short="short", slide="cancel_back") == ["a cancelled SHORT_SALE"]
     assert m.sell("b", 100, 10.01, short="short", slide="cancel_back") == []
+
+
+def test_it_goes_on_when_its_own_trade_lowers_the_bid(m):
+    m.buy("hidden", 100, 10.05, hidden=True)
+    m.buy("slid", 100, 10.10)  # the best bid is the 10.09 that this shows
+    told = m.sell("a", 200, 10.00, short="short")
+    assert told == ["a takes slid 100 at 10.10", "a takes hidden 100 at 10.05"]
