@@ -13,20 +13,23 @@ import quickfix
 
 from emulator.files.errors import InputError
 from emulator.fix import msg_types, tags
+from emulator.fix.dictionary import load_dictionary
 from emulator.fix.message import Message, Problem, RejectReason
 from emulator.fix.rejects import reject_body
-from emulator.fix.versions import Version, version_of
+from emulator.fix.versions import VERSIONS, Version, version_of
 from emulator.fix.wire import to_wire
 from emulator.server.builtin_link import parser_for
 from emulator.server.faults import INCOMING, Fault
 from emulator.server.hub import Hub
 from emulator.server.link import has_wrong_password
 from emulator.server.listening import listen
-from emulator.server.quickfix_link import QuickfixLink, raw_bytes
+from emulator.server.quickfix_gate import Gate, Passage
+from emulator.server.quickfix_link import QuickfixLink, find_session, raw_bytes
 from emulator.server.quickfix_setup import dictionary_file, sessions_of, write_settings
 
 _BUSY_POLL: Final = 0.0005
 _IDLE_POLL: Final = 0.02
+_TURNS_TO_CLOSE: Final = 5
 _AT_ONCE: Final = ("cut", "logout", "set_sequence", "demand_resend")
 
 
@@ -120,8 +123,10 @@ class QuickfixAcceptor:
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self._sessions = sessions_of(hub.config)
-        with listen(hub.config.host, hub.config.port, "--port") as probe:
-            self.port: int = probe.getsockname()[1]
+        self._socket = listen(hub.config.host, hub.config.port, "--port")
+        self.port: int = self._socket.getsockname()[1]
+        self._gate = Gate(hub, 0, self._data_lengths(), self._wake)
+        self._server: asyncio.Server | None = None
         self._application = _Application(hub)
         self._acceptor: Any = None
         self._folder = tempfile.TemporaryDirectory()
@@ -130,11 +135,18 @@ class QuickfixAcceptor:
 
     async def start(self) -> None:
         hub = self.hub
-        hub.log.warning("the QuickFIX acceptor listens on every interface", port=self.port)
+        for session in self._sessions:
+            if find_session(session.id) is not None:
+                raise InputError(f"QuickFIX already has the session {session.id} in this process")
+        gate = self._gate
+        with listen("127.0.0.1", 0, "--port") as probe:
+            gate.port = probe.getsockname()[1]
+        text = "the QuickFIX acceptor listens on every interface, on a port behind the FIX port"
+        hub.log.warning(text, port=gate.port)
         store = None if hub.store.folder is None else hub.store.folder / "quickfix"
         versions = {stored.id: stored.version for stored in hub.store.sessions}
         try:
-            path = write_settings(hub.config, self.port, Path(self._folder.name), store)
+            path = write_settings(hub.config, gate.port, Path(self._folder.name), store)
             settings = quickfix.SessionSettings(str(path))
             stores = quickfix.FileStoreFactory(settings) if store else quickfix.MemoryStoreFactory()
             self._acceptor = quickfix.SocketAcceptor(self._application, stores, settings)
@@ -144,9 +156,13 @@ class QuickfixAcceptor:
                     hub, session, versions.get(session.id, session.version), dictionaries
                 )
                 self._application.links[link.name] = link
-            self._poll()
+            self._acceptor.poll()  # the first opens its port
         except (quickfix.ConfigError, quickfix.RuntimeError) as error:
             raise InputError(f"{hub.config.where}QuickFIX refused the settings: {error}") from None
+        self._poll()
+        self._server = await asyncio.get_running_loop().create_server(
+            lambda: Passage(gate), sock=self._socket, backlog=1024
+        )
 
     def tick(self) -> None:
         """QuickFIX keeps its own timers, as it is polled."""
@@ -161,15 +177,39 @@ class QuickfixAcceptor:
         )
 
     async def stop(self) -> None:
+        (self._server or self._socket).close()
         if self._poller is not None:
             self._poller.cancel()
+            self._poller = None
         if self._acceptor is not None:
             for link in self._application.links.values():
                 link.cut()
             self._settle()
             self._acceptor.stop(True)
+            for link in self._application.links.values():
+                link.release()
+            # Now, not when the last reference goes: QuickFIX keeps one table of sessions for the
+            # whole process, and a later emulator's reports would go to these.
+            quickfix.SocketAcceptor.__swig_destroy__(self._acceptor)
             self._acceptor = None
         self._folder.cleanup()
+        for _ in range(_TURNS_TO_CLOSE):  # its last words are still on their way
+            await asyncio.sleep(0)
+        for passage in list(self._gate.passages):
+            passage.client.abort()
+        await asyncio.sleep(0)
+        await asyncio.sleep(0)
+
+    def _data_lengths(self) -> dict[int, int]:
+        newest = max(session.version for session in self._sessions)
+        tables = (load_dictionary(each).data_lengths for each in VERSIONS if each <= newest)
+        return {tag: length for table in tables for tag, length in table.items()}
+
+    def _wake(self) -> None:
+        if self._poller is not None:
+            self._poller.cancel()
+            self._pause = _BUSY_POLL
+            self._poller = asyncio.get_running_loop().call_later(0, self._poll)
 
     def _load_dictionaries(self, version: Version) -> list[Any]:
         transports = (True, False) if version.appl_ver_id else (False,)
@@ -178,8 +218,11 @@ class QuickfixAcceptor:
 
     def _poll(self) -> None:
         calls = self._application.calls
-        self._acceptor.poll()
-        self._settle()
+        try:
+            self._acceptor.poll()
+            self._settle()
+        except Exception:  # without the next poll every session would hang
+            self.hub.log.exception("internal error")
         busy = self._application.calls != calls
         self._pause = _BUSY_POLL if busy else min(self._pause * 1.05, _IDLE_POLL)
         self._poller = asyncio.get_running_loop().call_later(0 if busy else self._pause, self._poll)

@@ -7,6 +7,7 @@ import quickfix
 
 from emulator.fix import msg_types, tags
 from emulator.fix.session import infinity
+from emulator.fix.session_id import SessionId
 from emulator.fix.versions import Version
 from emulator.fix.wire import SOH, frame, from_wire, join, to_wire
 from emulator.gateway.participant import Participant
@@ -21,6 +22,10 @@ def raw_bytes(message: Any) -> bytes:
     return text.encode("utf-8", "surrogateescape")
 
 
+def find_session(id: SessionId) -> Any:
+    return quickfix.Session.lookupSession(quickfix.SessionID(*map(from_wire, id)))
+
+
 class QuickfixLink(Link):
     def __init__(
         self,
@@ -31,10 +36,9 @@ class QuickfixLink(Link):
     ) -> None:
         super().__init__(options.id, options, hub.config, hub.log)
         self.hub = hub
-        self.session: Any = quickfix.Session.lookupSession(
-            quickfix.SessionID(*map(from_wire, self.id))
-        )
+        self.session = find_session(self.id)
         self.logged_on = False
+        self._last_numbers = (1, 1)
         self.newest = options.version  # of those that QuickFIX has a dictionary for
         self._dictionaries = dictionaries  # with which QuickFIX finds repeating groups
         self._queue: list[tuple[str, str]] = []
@@ -55,7 +59,13 @@ class QuickfixLink(Link):
 
     @property
     def numbers(self) -> tuple[int, int]:
+        if self.session is None:
+            return self._last_numbers
         return self.session.getExpectedSenderNum(), self.session.getExpectedTargetNum()
+
+    def release(self) -> None:
+        """QuickFIX is about to free the session, and to touch it then would crash."""
+        self._last_numbers, self.session = self.numbers, None
 
     def flush(self) -> None:
         queue, self._queue = self._queue, []
@@ -63,7 +73,11 @@ class QuickfixLink(Link):
             if not body.isascii():  # the binding takes text, and sends it as UTF-8
                 body = SOH.join(to_wire(from_wire(field)) for field in body.split(SOH))
             text = frame(self.id.begin_string, join(((tags.MSG_TYPE, msg_type),)) + body).decode()
-            self.session.send(quickfix.Message(text, *self._dictionaries(self.version), False))
+            # Reading a dictionary can take seconds, and few messages need one.
+            layout = self.participant.dictionary.layout(msg_type)
+            grouped = layout and any(f"{SOH}{tag}=" in text for tag in layout.groups)
+            dictionaries = self._dictionaries(self.version) if grouped else ()
+            self.session.send(quickfix.Message(text, *dictionaries, False))
 
     def log_out(self, text: str) -> None:
         if self.logged_on:
