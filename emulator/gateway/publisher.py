@@ -23,6 +23,23 @@ class Recipient(NamedTuple):
     reports: Reports
 
 
+def _restated(event: Execution) -> Execution:
+    """With the event's own figures, since the order may have traded by now."""
+    return Execution(
+        "restated",
+        event.order,
+        event.exec_id,
+        event.status,
+        event.quantity,
+        event.cum,
+        event.leaves,
+        event.notional,
+        event.ranked,
+        event.displayed,
+        event.reason,
+    )
+
+
 class Publisher:
     def __init__(self, ledger: Ledger, dialect: Dialect) -> None:
         self.ledger = ledger
@@ -73,7 +90,7 @@ class Publisher:
             if reason is None or reason.code == "QUOTE_RISK":
                 return
             if kind == "new":
-                event = self.ledger.describe("restated", order, event.exec_id, reason)
+                event = _restated(event)
         repriced = event.kind == "restated" and reason is not None and reason.code != "SELF_TRADE"
         if repriced and participant.version < FIX42:
             return

@@ -97,6 +97,7 @@ EXTENSION: Final = Extension(
     fields={tag: Field(name, kind, {}) for tag, (name, kind) in _FIELDS.items()},
     values={
         tags.EXEC_INST: {"Q": "MARKET_MAKER_PEG", "f": "INTERMARKET_SWEEP"},
+        tags.MSG_TYPE: {msg_types.ORDER_MASS_CANCEL_REQUEST: "ORDER_MASS_CANCEL_REQUEST"},
         tags.SECURITY_TYPE: {"OPT": "OPTION"},
         tags.DISPLAY_METHOD: {"4": "UNDISCLOSED"},
         tags.MASS_CANCEL_REQUEST_TYPE: {REENTER: "REENTER_QUOTES"},
