@@ -8,6 +8,7 @@ from emulator.server.clock import next_daily
 from emulator.server.hub import Hub
 
 _MAX_STEPS: Final = 1000  # of the simulated market, in one advance of the manual clock
+_ENDING: Final = "day/ending"  # a note that lets a restart finish what a kill interrupted
 
 
 class Schedule:
@@ -18,6 +19,8 @@ class Schedule:
     def start(self) -> None:
         """From the stored time, so that a day that ended while the emulator was down ends now."""
         self._plan_day(self.hub.exchange.ledger.time or self.hub.clock.now)
+        if _ENDING in self.hub.exchange.notes.values:
+            self._start_new_day()
 
     def run_due(self) -> None:
         hub = self.hub
@@ -44,10 +47,16 @@ class Schedule:
     def end_day(self) -> None:
         hub = self.hub
         hub.submit(EndOfDay())
+        hub.exchange.notes.write(_ENDING, True)
         hub.flush()  # the expiries go out under the old day's numbers
+        self._start_new_day()
+
+    def _start_new_day(self) -> None:
+        hub = self.hub
         for link in hub.links.values():
             link.start_new_day()
         hub.flush()
+        hub.exchange.notes.erase(_ENDING)
         hub.store.start_new_run()
         hub.log.info("end of day")
         self._plan_day(hub.clock.now)

@@ -205,7 +205,6 @@ def test_a_quote_that_would_lock_an_away_market_is_restated(bx):
     assert "ranked at 1.00, displayed at 0.99" in slid[58]
 
 
-@pytest.mark.xfail(strict=True, reason="the Restated report is built after the fills have happened")
 def test_a_quote_that_trades_and_slides_reports_no_contract_before_its_fill(bx):
     maker = bx.client("MM")
     bx.set_away_quote(CALL, ask="1.00")

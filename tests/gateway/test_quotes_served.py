@@ -29,12 +29,7 @@ removals = 2
 
 
 @pytest.mark.parametrize("version", ["FIX.4.2", "FIX.4.3", "FIX.4.4", "FIX.5.0SP2"])
-def test_quickfix_quotes_is_filled_is_removed_and_re_enters(
-    serve, acceptor, version, tmp_path, request
-):
-    if (acceptor, version) == ("quickfix", "FIX.4.2"):
-        reason = "the acceptor's FIX 4.2 dictionary lacks q among the values of MsgType"
-        request.applymarker(pytest.mark.xfail(strict=True, reason=reason))
+def test_quickfix_quotes_is_filled_is_removed_and_re_enters(serve, acceptor, version, tmp_path):
     config = tmp_path / "emulator.toml"
     config.write_text(
         f'venue = "bx-options"\nclock = "manual"\nstart_time = {START}\n{LIMITS}\n[[session]]\n'

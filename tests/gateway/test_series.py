@@ -38,9 +38,7 @@ def answer(client, tags, price="1.00", side="buy", **options):
 
 
 @pytest.mark.parametrize("version", ALL_VERSIONS)
-def test_every_name_finds_one_book_and_reports_use_the_versions_own(miax, version, request):
-    if version == "FIX.4.3":
-        request.applymarker(pytest.mark.xfail(strict=True, reason="167=OPT is refused in FIX 4.3"))
+def test_every_name_finds_one_book_and_reports_use_the_versions_own(miax, version):
     client = miax.client(version=version)
     for name in NAMES:
         new = answer(client, name)

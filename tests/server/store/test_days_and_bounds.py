@@ -58,7 +58,6 @@ def test_a_missed_day_resets_a_session_that_never_traded(tmp_path):
         assert numbers(emulator) == [(1, 1)]
 
 
-@pytest.mark.xfail(strict=True, reason="the expiries and the new numbers are two commits")
 def test_a_kill_in_the_middle_of_the_end_of_day_still_starts_a_new_one(tmp_path):
     settings = {"start_time": START, "end_of_day": "17:00"}
     with Emulator(state=tmp_path / "live", **settings) as emulator:
