@@ -147,7 +147,10 @@ class Amendments:
         if keeps_priority:
             refusal = self._admit_reduction(book, wanted)
         else:
-            refusal = self.entry.admit(book, wanted, order)
+            listed = self.entry.listings.find(book.symbol)  # a series may have expired since
+            refusal = (
+                listed if isinstance(listed, Reason) else self.entry.admit(book, wanted, order)
+            )
         if refusal is not None:
             self.refuse(request, order, refusal)
             if refusal.cancels_original:

@@ -14,11 +14,11 @@ Queue = OrderedDict[int, Order]
 class Ladder:
     """One side's queues, best price first, each in time order."""
 
-    __slots__ = ("_followers", "_sign", "best", "keys", "queues")
+    __slots__ = ("_sign", "best", "followers", "keys", "queues")
 
     def __init__(self, side: int) -> None:
         self._sign = -side
-        self._followers: dict[int, int] = {}
+        self.followers: dict[int, int] = {}  # how many orders at each price follow the NBBO
         self.keys: SortedList[int] = SortedList()  # -side * price, so the best sorts first
         self.queues: dict[int, Queue] = {}
         self.best: int | None = None
@@ -26,7 +26,7 @@ class Ladder:
     def add(self, price: int, order: Order) -> bool:
         """True if the best price changed."""
         if order.follows:
-            self._followers[price] = self._followers.get(price, 0) + 1
+            self.followers[price] = self.followers.get(price, 0) + 1
         queue = self.queues.get(price)
         if queue is not None:
             queue[order.id] = order
@@ -43,9 +43,9 @@ class Ladder:
     def remove(self, price: int, order: Order) -> bool:
         """True if the best price changed."""
         if order.follows:
-            self._followers[price] -= 1
-            if not self._followers[price]:
-                del self._followers[price]
+            self.followers[price] -= 1
+            if not self.followers[price]:
+                del self.followers[price]
         queue = self.queues[price]
         del queue[order.id]
         if queue:
@@ -64,9 +64,9 @@ class Ladder:
 
     def best_independent(self) -> int | None:
         """The best price that some order holds without following the NBBO."""
-        if not self._followers:
+        if not self.followers:
             return self.best
         for price, queue in self.levels():
-            if len(queue) > self._followers.get(price, 0):
+            if len(queue) > self.followers.get(price, 0):
                 return price
         return None

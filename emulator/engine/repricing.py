@@ -119,8 +119,8 @@ def _is_stale(matcher: Matcher, book: Book, order: Order) -> bool:
 
 def _lift_stale_makers(matcher: Matcher, book: Book, taker: Order, stale: list[Order]) -> None:
     """Orders that returned before this one may have moved the NBBO under a peg in its way."""
-    plan = matcher.venue.plans[taker.instructions]
-    while True:
+    plan, contra = matcher.venue.plans[taker.instructions], book.sides[-taker.side]
+    while contra.lit.followers or contra.dark.followers:
         placement = matcher.price(book, taker, plan)
         if isinstance(placement, Reason) or placement.dormant:
             return

@@ -4,6 +4,7 @@ Planning first lets FOK, MinQty and their kin be decided over exactly what would
 """
 
 from collections.abc import Iterable
+from typing import cast
 
 from emulator.engine.book import EVERYTHING, Book
 from emulator.engine.orders import Order
@@ -50,11 +51,11 @@ class _Sweep:
                 break
             # At one price the venue's own interest goes first, so only better quotes go now.
             while away and self.wanted and side * away[-1].price < side * price:
-                self._route(away.pop())
+                self._add(away.pop())
             if not self.wanted or not self._take(queue.values(), price, lit):
                 return self.matches
         while away and self.wanted:
-            self._route(away.pop())
+            self._add(away.pop())
         if book.watched & EVERYTHING:
             for find in self.venue.hidden_interest:
                 for maker, price in find(book, taker, placement, self._reach_of):
@@ -64,38 +65,38 @@ class _Sweep:
 
     def _take(self, makers: Iterable[Order], price: int, lit: bool | None) -> bool:
         """Take from one queue; `lit` is None to take whole orders. False ends the sweep."""
-        plan = self.plan
-        screened = plan.may_trade or self.venue.guards_makers
-        pool: list[Match] = []
-        for maker in makers:
-            at = price
-            if screened:
-                verdict = self._screen(maker, price)
-                if verdict is Veto.SKIP:
-                    continue
-                if verdict is Veto.STOP:
-                    return False
-                if isinstance(verdict, Prevention):
-                    if not self._prevent(maker, verdict):
-                        return False
-                    continue
-                at = price if verdict is None else verdict
-            size = (
-                maker.leaves if lit is None else maker.shown if lit else maker.leaves - maker.shown
-            )
-            if plan.allocate:
-                pool.append(Match(maker, size, at, lit is not False))
-                continue
-            self.matches.append(Match(maker, min(size, self.wanted), at, lit is not False))
-            if size >= self.wanted:
-                self.wanted = 0
-                return False
-            self.wanted -= size
-        if pool:
-            shares = plan.allocate[0](pool, self.wanted)
-            self.matches += shares
-            self.wanted -= sum(share.quantity for share in shares)
+        if not self.plan.allocate:
+            for maker in makers:
+                self._meet(Match(maker, _size(maker, lit), price, lit is not False), maker)
+                if not self.wanted:
+                    break
+            return self.wanted > 0
+        left = {maker: _size(maker, lit) for maker in makers}
+        while left and self.wanted:
+            queue = [Match(maker, size, price, lit is not False) for maker, size in left.items()]
+            for share in self.plan.allocate[0](queue, self.wanted):
+                maker = cast(Order, share.maker)
+                traded = self._meet(share, maker)
+                left[maker] -= share.quantity
+                if not traded or not left[maker]:
+                    del left[maker]
+                if not traded:  # its share goes back to be allocated among the rest
+                    break
         return self.wanted > 0
+
+    def _meet(self, match: Match, maker: Order) -> bool:
+        """Add the match to the plan, or what a rule puts in its place. True if it will trade."""
+        if self.plan.may_trade or self.venue.guards_makers:
+            verdict = self._screen(maker, match.price)
+            if isinstance(verdict, Prevention):
+                self._prevent(maker, verdict)
+            elif verdict is Veto.STOP:
+                self.wanted = 0
+            if not isinstance(verdict, int):
+                return False
+            match.price = verdict
+        self._add(match)
+        return True
 
     def _screen(self, maker: Order, price: int) -> Verdict:
         if maker.id in self.prevented:  # its reserve comes up a second time
@@ -112,12 +113,11 @@ class _Sweep:
                 return verdict
         return price
 
-    def _prevent(self, maker: Order, prevention: Prevention) -> bool:
+    def _prevent(self, maker: Order, prevention: Prevention) -> None:
         self.matches.append(Match(maker, 0, 0, prevention=prevention))
         if maker.shown and maker.shown < maker.leaves:
             self.prevented += (maker.id,)
         self.wanted -= prevention.off_taker
-        return self.wanted > 0
 
     def _reach_of(self, maker: Order) -> int:
         placement = Placement(maker.ranked, maker.cap)
@@ -135,7 +135,12 @@ class _Sweep:
         ]
         return sorted(quotes, key=lambda quote: side * quote.price)[::-1]
 
-    def _route(self, quote: Match) -> None:
-        quote.quantity = min(quote.quantity, self.wanted)
-        self.wanted -= quote.quantity
-        self.matches.append(quote)
+    def _add(self, match: Match) -> None:
+        if match.quantity > self.wanted:
+            match.quantity = self.wanted
+        self.wanted -= match.quantity
+        self.matches.append(match)
+
+
+def _size(maker: Order, lit: bool | None) -> int:
+    return maker.leaves if lit is None else maker.shown if lit else maker.leaves - maker.shown

@@ -65,7 +65,6 @@ def test_fill_or_kill_counts_the_whole_queue():
     assert sum(size for _, size in given(pit.buy(9, "1.00", tif="fok"))) == 9
 
 
-@pytest.mark.xfail(strict=True, reason="the sweep prevents a self-trade before it allocates")
 def test_self_trade_prevention_spares_a_customer_who_is_ahead():
     pit = Pit("miax")
     pit.sell(10, "1.00", firm="BROKER", name="customer", customer=True)

@@ -138,7 +138,6 @@ def test_a_series_trades_until_midnight_in_new_york(pit):
     assert ended.reason.code == "EXPIRED"
 
 
-@pytest.mark.xfail(strict=True, reason="a replace does not check that its series is still listed")
 def test_a_replace_cannot_trade_an_expired_series(pit):
     pit.sell(1, "1.10", TODAY)
     pit.buy(1, "1.00", TODAY, name="A")
