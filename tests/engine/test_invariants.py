@@ -87,7 +87,7 @@ def stored(record):
 
 
 def told(events):
-    figures = [name for name in Execution.__slots__ if name != "order"]
+    figures = [name for name in dir(Execution) if name[0] != "_" and name != "order"]
     return [
         (event.order.id, *(getattr(event, name) for name in figures))
         if isinstance(event, Execution)
