@@ -18,8 +18,10 @@ HOT = {
     "placement records repricing sweep ticks amendments",
     "fix": "checks framing message outbound parser session tokens wire",
     "gateway": "gateway instruments order_requests publisher reports values",
+    "rules": "sliding",
+    "feeds": "crowd simulated",
     "server": "hub",
-    "server/store": "orders",
+    "server/store": "orders rows",
 }
 
 

@@ -1,8 +1,6 @@
 """One side of a symbol's market: the venue's orders in priority order, and the away quotes."""
 
 from collections.abc import Iterable, Iterator
-from heapq import merge
-from itertools import islice
 from operator import attrgetter
 
 from emulator.engine.ladder import Ladder, Queue
@@ -104,16 +102,16 @@ class BookSide:
 
     def queues(self) -> Iterator[tuple[int, bool, Queue]]:
         """Every queue in priority order: its price, whether it is displayed, and its orders."""
-        sign = -self.side
-        lit, dark = self.lit, self.dark
-        if dark.best is None:
-            if lit.best is not None:
-                yield lit.best, True, lit.queues[lit.best]  # most sweeps go no further
-                for key in islice(lit.keys, 1, None):
-                    yield sign * key, True, lit.queues[sign * key]
-            return
-        for key, hidden in merge(((k, False) for k in lit.keys), ((k, True) for k in dark.keys)):
-            yield sign * key, not hidden, (dark if hidden else lit).queues[sign * key]
+        side, lit, dark = self.side, self.lit, self.dark
+        lit_prices, dark_prices = lit.prices(), dark.prices()
+        shown, hidden = next(lit_prices, None), next(dark_prices, None)
+        while shown is not None or hidden is not None:
+            if shown is not None and (hidden is None or side * shown >= side * hidden):
+                yield shown, True, lit.queues[shown]
+                shown = next(lit_prices, None)
+            elif hidden is not None:
+                yield hidden, False, dark.queues[hidden]
+                hidden = next(dark_prices, None)
 
     def orders(self) -> Iterator[Order]:
         """Each resting order once, in priority order."""

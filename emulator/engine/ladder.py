@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Iterator
+from itertools import islice
 
 from sortedcontainers import SortedList
 
@@ -14,12 +15,12 @@ Queue = OrderedDict[int, Order]
 class Ladder:
     """One side's queues, best price first, each in time order."""
 
-    __slots__ = ("_sign", "best", "followers", "keys", "queues")
+    __slots__ = ("_keys", "_sign", "best", "followers", "queues")
 
     def __init__(self, side: int) -> None:
         self._sign = -side
         self.followers: dict[int, int] = {}  # how many orders at each price follow the NBBO
-        self.keys: SortedList[int] = SortedList()  # -side * price, so the best sorts first
+        self._keys: SortedList[int] = SortedList()  # -side * price, so the best sorts first
         self.queues: dict[int, Queue] = {}
         self.best: int | None = None
 
@@ -34,7 +35,7 @@ class Ladder:
         queue = self.queues[price] = OrderedDict()
         queue[order.id] = order
         sign = self._sign
-        self.keys.add(sign * price)
+        self._keys.add(sign * price)
         if self.best is None or sign * price < sign * self.best:
             self.best = price
             return True
@@ -51,15 +52,20 @@ class Ladder:
         if queue:
             return False
         del self.queues[price]
-        self.keys.remove(self._sign * price)
+        self._keys.remove(self._sign * price)
         if price != self.best:
             return False
-        self.best = self._sign * self.keys[0] if self.queues else None
+        self.best = self._sign * self._keys[0] if self.queues else None
         return True
 
+    def prices(self) -> Iterator[int]:
+        if self.best is not None:
+            yield self.best  # most callers go no further, and need not touch the sorted list
+            for key in islice(self._keys, 1, None):
+                yield self._sign * key
+
     def levels(self) -> Iterator[tuple[int, Queue]]:
-        for key in self.keys:
-            price = self._sign * key
+        for price in self.prices():
             yield price, self.queues[price]
 
     def best_independent(self) -> int | None:

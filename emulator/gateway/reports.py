@@ -192,6 +192,8 @@ class Reports:
         reason = event.reason
         if reason is None and event.orig_cl_ord_id:
             return f"{tags.ORIG_CL_ORD_ID}={event.orig_cl_ord_id}\x01" if self._has_leaves else ""
+        if reason is not None and event.kind in ("new", "cancelled"):
+            return f"{tags.TEXT}={free_text(str(reason))}\x01"
         values: dict[int, str | int | None] = {
             tags.ORIG_CL_ORD_ID: event.orig_cl_ord_id,
             tags.EXEC_REF_ID: event.ref_exec_id or None,

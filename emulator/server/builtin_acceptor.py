@@ -10,6 +10,7 @@ from emulator.server.faults import Fault
 from emulator.server.hub import Hub
 from emulator.server.listening import listen
 
+_READ_BYTES: Final = 256 * 1024  # at most this much is one batch
 _TURNS_TO_CLOSE: Final = 3
 
 
@@ -32,8 +33,9 @@ class BuiltinAcceptor:
         for session in config.session:
             if ANY not in session.id and str(session.id) not in hub.links:
                 BuiltinLink(hub, session.id, session.version, session)
+        buffer = memoryview(bytearray(_READ_BYTES))
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(hub, self._connections), sock=self._socket, backlog=1024
+            lambda: Connection(hub, self._connections, buffer), sock=self._socket, backlog=1024
         )
 
     def tick(self) -> None:

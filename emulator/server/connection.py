@@ -16,12 +16,13 @@ _LINGER: Final = 2 * SECOND
 _LOGON_BYTES: Final = 16 * 1024  # a stranger gets no more memory than a Logon needs
 
 
-class Connection(asyncio.Protocol):
-    def __init__(self, hub: Hub, connections: set["Connection"]) -> None:
+class Connection(asyncio.BufferedProtocol):
+    def __init__(self, hub: Hub, connections: set["Connection"], buffer: memoryview) -> None:
         self.hub = hub
         self.link: BuiltinLink | None = None
         self.congested = False
         self._connections = connections
+        self._buffer = buffer  # shared, which saves allocating one for every read
         self._framer = Framer(hub.config.limits.message_bytes)
         self._before_logon = 0  # bytes
         self._released = False
@@ -41,8 +42,11 @@ class Connection(asyncio.Protocol):
         self._connections.add(self)
         transport.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
-    def data_received(self, data: bytes) -> None:
-        hub = self.hub
+    def get_buffer(self, sizehint: int) -> memoryview:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        hub, data = self.hub, self._buffer[:nbytes].tobytes()
         if self._released or hub.failure:
             return
         hub.begin()
