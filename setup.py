@@ -14,8 +14,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 HOT = {
-    "engine": "book book_side events exchange ladder ledger listings matcher order_entry orders "
-    "placement records repricing sweep ticks amendments",
+    "engine": "book book_side events exchange history ladder ledger listings matcher "
+    "order_entry orders placement records repricing sweep ticks amendments",
     "fix": "checks framing message outbound parser session tokens wire",
     "gateway": "gateway instruments order_requests publisher reports values",
     "rules": "sliding",

@@ -3,8 +3,9 @@
 from emulator.engine.book import Book
 from emulator.engine.commands import CancelOrder, MassCancel, ReplaceOrder
 from emulator.engine.events import CancelRejected
+from emulator.engine.history import Kind
 from emulator.engine.order_entry import OrderEntry, duplicate
-from emulator.engine.orders import SIDE_NAMES, Kind, Order
+from emulator.engine.orders import SIDE_NAMES, Order
 from emulator.engine.reasons import Reason, because
 from emulator.engine.series import underlying_of
 

@@ -4,8 +4,9 @@ from typing import Final
 
 from emulator.engine.book import Book
 from emulator.engine.commands import AmendTrade, ForceEnd, ForceFill
+from emulator.engine.history import Step
 from emulator.engine.matcher import Matcher
-from emulator.engine.orders import HOUSE, Order, Step
+from emulator.engine.orders import HOUSE, Order
 from emulator.engine.prices import MAX_PRICE, format_price
 from emulator.engine.reasons import CommandError, NotFoundError, Reason
 
@@ -116,7 +117,7 @@ class Desk:
     def _find_trade(self, exec_id: int) -> tuple[Order, Step]:
         """By the ExecID of its fill, or of a correction to it."""
         for order in reversed(self.ledger.orders.values()):
-            for row in order.history:
+            for row in order.history.rows():
                 if row[2] == exec_id and row[1] in ("fill", "correction"):
                     step = Step(*row)
                     fill_id = exec_id if step.kind == "fill" else step.contra

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from emulator.engine.book import Book
-from emulator.engine.orders import Kind, Order, Status
+from emulator.engine.history import Kind
+from emulator.engine.orders import Order, Status
 from emulator.engine.reasons import Reason
 
 Liquidity = Literal["added", "removed", "routed"]

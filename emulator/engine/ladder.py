@@ -9,7 +9,7 @@ from sortedcontainers import SortedList
 from emulator.engine.orders import Order
 
 # Not a plain dict, whose first item gets slow to find after many removals from the front.
-Queue = OrderedDict[int, Order]
+Queue = OrderedDict[Order, Order]
 
 
 class Ladder:
@@ -30,10 +30,10 @@ class Ladder:
             self.followers[price] = self.followers.get(price, 0) + 1
         queue = self.queues.get(price)
         if queue is not None:
-            queue[order.id] = order
+            queue[order] = order
             return False
         queue = self.queues[price] = OrderedDict()
-        queue[order.id] = order
+        queue[order] = order
         sign = self._sign
         self._keys.add(sign * price)
         if self.best is None or sign * price < sign * self.best:
@@ -48,7 +48,7 @@ class Ladder:
             if not self.followers[price]:
                 del self.followers[price]
         queue = self.queues[price]
-        del queue[order.id]
+        del queue[order]
         if queue:
             return False
         del self.queues[price]

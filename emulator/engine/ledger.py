@@ -5,16 +5,15 @@ from typing import Final
 
 from emulator.engine.book import Book
 from emulator.engine.events import Event, Execution, Liquidity
-from emulator.engine.orders import HOUSE, Kind, Order, Status
+from emulator.engine.history import Kind
+from emulator.engine.orders import HOUSE, Order, Status
 from emulator.engine.reasons import Reason
 
 # Memory must level off, so what is finished is remembered only so far back.
 FINISHED_ORDERS: Final = 100_000
 FINISHED_HOUSE_ORDERS: Final = 20_000  # and quotes; apart, so they cannot crowd out clients' orders
-HISTORY_STEPS: Final = 200
 ALIASES: Final = 100
 
-_FIRST_STEPS: Final = 10
 _ENDINGS: Final[dict[Kind, Status]] = {
     "cancelled": "cancelled",
     "rejected": "rejected",
@@ -108,15 +107,13 @@ class Ledger:
     ) -> None:
         """Add a step to the order's history."""
         bid, ask = (None, None) if book is None else (book.bids.best, book.asks.best)
-        displayed = order.displayed if order.resting else None
-        history = order.history
-        history.append(
-            (self.time, kind, exec_id, quantity, price, displayed, bid, ask, reason, contra)
-        )
-        if len(history) > HISTORY_STEPS:
-            # Peg moves go first, so that fills stay to be busted.
-            moves = (i for i in range(_FIRST_STEPS, HISTORY_STEPS) if history[i][1] == "placed")
-            del history[next(moves, _FIRST_STEPS)]
+        if kind == "new":
+            order.history.begin(self.time, exec_id, quantity, price, bid, ask)
+        else:
+            displayed = order.displayed if order.resting else None
+            order.history.append(
+                (self.time, kind, exec_id, quantity, price, displayed, bid, ask, reason, contra)
+            )
         self.changed_orders[order.id] = order
 
     def fill(

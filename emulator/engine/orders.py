@@ -1,9 +1,9 @@
-"""An order and its history."""
+"""An order."""
 
-from typing import Final, Literal, NamedTuple
+from typing import Final, Literal
 
+from emulator.engine.history import History, Step
 from emulator.engine.instructions import Instructions
-from emulator.engine.reasons import Reason
 
 # A side is a sign, so `side * a > side * b` reads "a is more aggressive than b" for both.
 BUY: Final = 1
@@ -24,54 +24,6 @@ Status = Literal[
     "pending_cancel",
     "pending_replace",
 ]
-
-Kind = Literal[
-    "new",
-    "rejected",
-    "fill",
-    "cancelled",
-    "replaced",
-    "restated",
-    "expired",
-    "done_for_day",
-    "pending_cancel",
-    "pending_replace",
-    "bust",
-    "correction",
-    "status",
-    # The client is not sent a report of the kinds below.
-    "placed",
-    "suspended",
-    "refused",
-]
-
-StepRow = tuple[
-    int,
-    Kind,
-    int,
-    int,
-    int | None,
-    int | None,
-    int | None,
-    int | None,
-    Reason | None,
-    int | str | None,
-]
-
-
-class Step(NamedTuple):
-    """Names for a StepRow. History is kept as bare tuples, which are quicker to make and store."""
-
-    time: int
-    kind: Kind
-    exec_id: int
-    quantity: int
-    price: int | None
-    displayed: int | None
-    bid: int | None
-    ask: int | None
-    reason: Reason | None
-    contra: int | str | None  # a fill's other order or away market; a correction's fill
 
 
 class Order:
@@ -136,7 +88,7 @@ class Order:
         self.cum = 0
         self.notional = 0
         self.leaves = quantity
-        self.history: list[StepRow] = []
+        self.history = History()
 
         self.resting = False  # on the book and able to trade
         self.working: int | None = None  # its price before any slide; None while it is arriving
@@ -155,7 +107,7 @@ class Order:
 
     @property
     def steps(self) -> list[Step]:
-        return [Step(*row) for row in self.history]
+        return [Step(*row) for row in self.history.rows()]
 
     @property
     def open_status(self) -> Status:

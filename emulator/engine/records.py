@@ -8,6 +8,7 @@ from typing import Any, get_args
 from emulator.engine import commands as c
 from emulator.engine.book import Book
 from emulator.engine.exchange import Exchange
+from emulator.engine.history import History
 from emulator.engine.instructions import Instructions
 from emulator.engine.orders import Order
 from emulator.engine.reasons import Reason
@@ -36,7 +37,7 @@ def order_record(order: Order) -> Record:
         order.cum,
         order.notional if order.notional < 2**63 else str(order.notional),
         order.leaves,
-        order.history,
+        order.history.rows(),
         order.aliases,
         order.ranked,
         order.displayed,
@@ -63,7 +64,7 @@ def read_order(order_id: int, record: Record) -> Order:
     )
     order.status, order.cum, notional, order.leaves, history, order.aliases = record[10:16]
     order.notional = int(notional)
-    order.history = [_read_step(*row) for row in history]
+    order.history = History([_read_step(*row) for row in history])
     order.ranked, order.displayed, place = record[16:19]
     if place:
         order.resting, order.working, order.shown, order.stamp, order.shown_stamp = place[:5]

@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from emulator.engine.orders import Kind, Status
+from emulator.engine.history import Kind
+from emulator.engine.orders import Status
 from emulator.engine.reasons import Code
 from emulator.fix import tags
 from emulator.fix.dictionary import Dictionary

@@ -4,8 +4,9 @@ from functools import cache, lru_cache
 from typing import Final
 
 from emulator.engine.events import CancelRejected, Execution, Liquidity
+from emulator.engine.history import Kind
 from emulator.engine.instructions import Instructions
-from emulator.engine.orders import Kind, Status
+from emulator.engine.orders import Status
 from emulator.engine.prices import MAX_DIGITS, average_price, format_price
 from emulator.engine.reasons import Reason
 from emulator.fix import msg_types, tags

@@ -318,4 +318,4 @@ def _is_part_of_sweep(report, order):
 
 
 def _took_new_time(report):
-    return report.leaves and report.order.time == report.order.history[-1][0]
+    return report.leaves and report.order.time == report.order.steps[-1].time

@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from emulator.engine.orders import SIDE_NAMES, Kind, Order, Step
+from emulator.engine.history import Kind, Step
+from emulator.engine.orders import SIDE_NAMES, Order
 from emulator.engine.prices import format_price
 
 _OPENINGS: Final[dict[Kind, str]] = {

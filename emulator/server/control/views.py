@@ -7,7 +7,8 @@ from typing_extensions import TypedDict
 
 from emulator.engine.book import Book
 from emulator.engine.book_side import BookSide
-from emulator.engine.orders import HOUSE, SIDE_NAMES, Order, Step
+from emulator.engine.history import Step
+from emulator.engine.orders import HOUSE, SIDE_NAMES, Order
 from emulator.engine.prices import average_price, format_price
 from emulator.engine.times import format_time
 from emulator.fix.wire import from_wire

@@ -1,0 +1,111 @@
+"""What has happened to an order, step by step."""
+
+from typing import Final, Literal, NamedTuple
+
+from emulator.engine.reasons import Reason
+
+MAX_STEPS: Final = 200
+_FIRST_STEPS: Final = 10  # these are never dropped
+
+Kind = Literal[
+    "new",
+    "rejected",
+    "fill",
+    "cancelled",
+    "replaced",
+    "restated",
+    "expired",
+    "done_for_day",
+    "pending_cancel",
+    "pending_replace",
+    "bust",
+    "correction",
+    "status",
+    # The client is not sent a report of the kinds below.
+    "placed",
+    "suspended",
+    "refused",
+]
+
+StepRow = tuple[
+    int,
+    Kind,
+    int,
+    int,
+    int | None,
+    int | None,
+    int | None,
+    int | None,
+    Reason | None,
+    int | str | None,
+]
+
+
+class Step(NamedTuple):
+    """Names for a StepRow. History is kept as bare tuples, which are quicker to make and store."""
+
+    time: int
+    kind: Kind
+    exec_id: int
+    quantity: int
+    price: int | None
+    displayed: int | None
+    bid: int | None
+    ask: int | None
+    reason: Reason | None
+    contra: int | str | None  # a fill's other order or away market; a correction's fill
+
+
+class History:
+    """Most resting orders have only been accepted, so that one step is held without a list."""
+
+    __slots__ = ("_ask", "_bid", "_exec_id", "_price", "_quantity", "_rows", "_time")
+
+    def __init__(self, rows: list[StepRow] | None = None) -> None:
+        self._rows = rows
+        self._time = self._exec_id = self._quantity = 0
+        self._price: int | None = None
+        self._bid: int | None = None
+        self._ask: int | None = None
+
+    def begin(
+        self,
+        time: int,
+        exec_id: int,
+        quantity: int,
+        price: int | None,
+        bid: int | None,
+        ask: int | None,
+    ) -> None:
+        """The order has been accepted."""
+        self._time, self._exec_id, self._quantity = time, exec_id, quantity
+        self._price, self._bid, self._ask = price, bid, ask
+
+    def append(self, row: StepRow) -> None:
+        rows = self._rows = self.rows()
+        rows.append(row)
+        if len(rows) > MAX_STEPS:
+            # Peg moves go first, so that fills stay to be busted.
+            moves = (i for i in range(_FIRST_STEPS, MAX_STEPS) if rows[i][1] == "placed")
+            del rows[next(moves, _FIRST_STEPS)]
+
+    def rows(self) -> list[StepRow]:
+        if self._rows is not None:
+            return self._rows
+        if not self._exec_id:
+            return []
+        quantity, price = self._quantity, self._price
+        return [
+            (
+                self._time,
+                "new",
+                self._exec_id,
+                quantity,
+                price,
+                None,
+                self._bid,
+                self._ask,
+                None,
+                None,
+            )
+        ]
