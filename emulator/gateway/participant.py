@@ -18,7 +18,6 @@ from emulator.fix.wire import MAX_ECHO, free_text
 # BusinessRejectReason(380)
 OTHER: Final = "0"
 UNSUPPORTED_MESSAGE_TYPE: Final = "3"
-FIELD_MISSING: Final = "5"
 NOT_AUTHORIZED: Final = "6"
 THROTTLE_EXCEEDED: Final = "8"
 

@@ -46,6 +46,7 @@ def dictionary_file(folder: Path, version: Version, transport: bool = False) -> 
 
 def write_settings(config: Config, port: int, folder: Path, store: Path | None) -> Path:
     lines = ["[DEFAULT]", "ConnectionType=acceptor", "SocketReuseAddress=Y", "SocketNodelay=Y"]
+    lines.append("AllowedRemoteAddresses=127.0.0.1")  # where the gate connects from
     for session in sessions_of(config):
         given = config.quickfix_settings.get(str(session.id), {})
         ours = {

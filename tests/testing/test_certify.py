@@ -2,15 +2,20 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
+from emulator.testing import FixClient, FixDisconnectedError
 from tests.support.certifying import certify_flawed, certifying, verdicts
 from tests.support.flawed_client import FlawedClient
-from tests.support.served import fixemu
+from tests.support.served import fixemu, wait_until
 from tests.support.shared import ROOT
 
 pytestmark = pytest.mark.slow
+
+VENUES = ROOT / "emulator" / "testing" / "certification" / "scripts" / "3-venues.yaml"
+CALL = "XYZ990115C00050000"
 
 GAP = "Asks for a resend when there is a gap"
 CHECKSUM = "Drops a message with a wrong checksum, and asks for it again"
@@ -99,10 +104,8 @@ def test_the_example_quickfix_client_orders_replaces_and_cancels(exchange, tmp_p
     ],
 )
 def test_a_venue_has_a_step_for_its_own_rules(tmp_path, venue, step):
-    scripts = ROOT / "emulator" / "testing" / "certification" / "scripts" / "3-venues.yaml"
-
     status, steps, output = certify_flawed(
-        tmp_path, "none", "--venue", venue, "--only", scripts, "--timeout", 20
+        tmp_path, "none", "--venue", venue, "--only", VENUES, "--timeout", 20
     )
 
     assert (status, steps) == (0, {step: "passed"}), output
@@ -123,3 +126,37 @@ def test_a_script_cannot_send_orders_itself(tmp_path):
 
     assert done.returncode == 2
     assert "mine.yaml: steps[1]: a certification script asks, provokes and judges" in done.stderr
+
+
+def test_an_options_trader_meets_the_order_monitor(tmp_path):
+    with certifying(tmp_path, "--venue", "miax", "--only", VENUES, "--timeout", 20) as (
+        process,
+        port,
+    ):
+        client = FixClient("127.0.0.1", port).logon()
+        client.order("buy", 10, CALL, "2.00")
+        client.expect({150: "4"})  # the script clears the book, and moves the market
+        with suppress(FixDisconnectedError):
+            client.sync()
+            wait_until(lambda: client.order("buy", 10, CALL, "2.00") and client.expect()[39] == "8")
+            client.timeout = 30
+            client.expect({35: "never"})
+        assert process.wait(30) == 0
+
+    assert verdicts(tmp_path) == {"Takes a reject by the Order Monitor": "passed"}
+
+
+def test_a_market_maker_is_removed_and_must_ask_to_reenter(tmp_path):
+    flags = ("--venue", "bx-options", "--only", VENUES, "--timeout", 20)
+    with certifying(tmp_path, *flags) as (process, port):
+        client = FixClient("127.0.0.1", port, timeout=30).logon()
+        while not process.stdout.readline().startswith(">>> Send a quote"):
+            assert process.poll() is None
+        client.send("S", {117: "Q", 55: CALL, 132: "1.00", 133: "1.10", 134: 10, 135: 10})
+        client.expect({35: "b", 297: "3"})
+        client.send("q", {11: "back", 530: 8, 311: "XYZ", 60: "20300101-00:00:00"})
+        with pytest.raises(FixDisconnectedError):
+            client.expect({35: "never"})
+        assert process.wait(30) == 0
+
+    assert verdicts(tmp_path) == {"Takes the removal of its quotes, and asks to re-enter": "passed"}

@@ -144,6 +144,8 @@ class Certifier:
             name = request.fields.get(tags.CL_ORD_ID)
             orders = self.emulator.orders(cl_ord_id=name, limit=20)
             for order in (order for order in orders if order["session"] == self.witness.session):
+                if ("quote" in order["instructions"]) != (ask.message == "quote"):
+                    continue
                 history = self.emulator.order(order["order_id"])["history"]
                 met = {word for step in history for word in (step["event"], step["code"])}
                 # Unless the script says what is to happen to it, it needs an order to work on.

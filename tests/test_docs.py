@@ -1,0 +1,37 @@
+"""The manual holds together, and names what the code has."""
+
+import re
+
+import pytest
+
+import emulator.testing
+from emulator.testing import Emulator, FixClient
+from tests.support.shared import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text()
+
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_public_names_are_all_documented():
+    documented = set(re.findall(r"`(\w+)", (ROOT / "docs" / "python-api.md").read_text()))
+    members = {name for kind in (Emulator, FixClient) for name in vars(kind) if name[0] != "_"}
+
+    assert (members | set(emulator.testing.__all__)) - documented == set()
