@@ -164,13 +164,13 @@ class Certifier:
             near = ticks.passive(near * 100 // (100 + side * step.percent), side)
         far = ticks.passive(near - side * near // 10, side)
         bid, ask = (format_price(price) if price > 0 else None for price in sorted((near, far)))
+        self.judge.since = self.witness.now()  # first, since a quick client answers the cancel
         if order["leaves_qty"]:
             self.emulator.cancel_order(order["order_id"], "to clear the book for the next step")
         self._quoted.add(order["symbol"])
         self.emulator.set_away_quote(
             order["symbol"], _AWAY, bid=bid, ask=ask, bid_size=10**6, ask_size=10**6
         )
-        self.judge.since = self.witness.now()
 
     def _tidy(self) -> None:
         """So that one script's provocation cannot spoil the next."""
