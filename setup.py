@@ -15,12 +15,12 @@ from setuptools.command.build_ext import build_ext
 
 HOT = {
     "engine": "book book_side events exchange history ladder ledger listings matcher "
-    "order_entry orders placement records repricing sweep ticks amendments",
+    "order_entry orders placement records repricing sweep ticks amendments prices venue",
     "fix": "checks framing message outbound parser session tokens wire",
-    "gateway": "gateway instruments order_requests publisher reports values",
+    "gateway": "gateway instruments order_instructions order_requests publisher reports values",
     "rules": "sliding",
     "feeds": "crowd simulated",
-    "server": "hub",
+    "server": "hub transcript",
     "server/store": "orders rows",
 }
 
@@ -48,7 +48,7 @@ def extensions() -> list[Extension]:
     try:
         from mypyc.build import mypycify
 
-        return mypycify([*flags, *files], opt_level="2", debug_level="0", group_name="emulator.hot")
+        return mypycify([*flags, *files], opt_level="3", debug_level="0", group_name="emulator.hot")
     except (Exception, SystemExit) as error:
         print(f"fixemu: not compiled, so it will run as pure Python: {error}", file=sys.stderr)
         return []

@@ -5,6 +5,7 @@ from typing import Final, Literal, NamedTuple
 from emulator.engine.reasons import Reason
 
 MAX_STEPS: Final = 200
+MAX_STEPS_WITH_MOVES: Final = 30
 _FIRST_STEPS: Final = 10  # these are never dropped
 
 Kind = Literal[
@@ -84,10 +85,14 @@ class History:
     def append(self, row: StepRow) -> None:
         rows = self._rows = self.rows()
         rows.append(row)
-        if len(rows) > MAX_STEPS:
-            # Peg moves go first, so that fills stay to be busted.
-            moves = (i for i in range(_FIRST_STEPS, MAX_STEPS) if rows[i][1] == "placed")
-            del rows[next(moves, _FIRST_STEPS)]
+        if len(rows) > MAX_STEPS or (len(rows) > MAX_STEPS_WITH_MOVES and row[1] == "placed"):
+            # Old peg moves go first, and early: each is stored again with every later one.
+            for position in range(_FIRST_STEPS, len(rows) - 1):
+                if rows[position][1] == "placed":
+                    del rows[position]
+                    return
+            if len(rows) > MAX_STEPS:
+                del rows[_FIRST_STEPS]
 
     def rows(self) -> list[StepRow]:
         if self._rows is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Final, Literal
 
-from emulator.engine.instructions import Instructions
+from emulator.engine.instructions import PLAIN, Instructions
 from emulator.engine.rule import Rule
 
 Asset = Literal["equity", "option"]
@@ -36,15 +36,21 @@ class Plan:
         self.post = [rule.post for rule in _acting(own, "post")]
 
 
-class Plans(dict[Instructions, Plan]):
+class Plans:
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._rules = rules
+        self._plans: dict[Instructions, Plan] = {}
+        self._asked, self._given = PLAIN, Plan(rules, PLAIN)
 
-    def __missing__(self, instructions: Instructions) -> Plan:
-        if len(self) >= _MAX_PLANS:
-            self.clear()
-        plan = self[instructions] = Plan(self._rules, instructions)
-        return plan
+    def __getitem__(self, instructions: Instructions) -> Plan:
+        if instructions is not self._asked:  # one order asks several times, and hashing is slow
+            plan = self._plans.get(instructions)
+            if plan is None:
+                if len(self._plans) >= _MAX_PLANS:
+                    self._plans.clear()
+                plan = self._plans[instructions] = Plan(self._rules, instructions)
+            self._asked, self._given = instructions, plan
+        return self._given
 
 
 class Venue:

@@ -18,6 +18,13 @@ def run(config: Config, log: Log, log_orders: bool, fresh: bool) -> int:
     return asyncio.run(_serve(Server(config, log, log_orders), fresh))
 
 
+def calm_collector() -> None:
+    """Orders form no cycles, so frequent collections would only walk the book for nothing."""
+    gc.freeze()
+    gc.set_threshold(200_000, 50, 100)
+    gc.enable()
+
+
 async def _serve(server: Server, fresh: bool) -> int:
     loop, stopping, hub = asyncio.get_running_loop(), asyncio.Event(), server.hub
     for number in _SIGNALS:
@@ -28,10 +35,7 @@ async def _serve(server: Server, fresh: bool) -> int:
     hub.on_failure = stopping.set
     gc.disable()
     await server.start(fresh=fresh)
-    # Orders form no cycles, so frequent collections would only walk the book for nothing.
-    gc.freeze()
-    gc.set_threshold(200_000, 50, 100)
-    gc.enable()
+    calm_collector()
     if hub.failure is None:
         fix = authority(server.config.host, server.acceptor.port)
         as_of = str(hub.profile.as_of or "newest")

@@ -12,6 +12,7 @@ from emulator.engine.exchange import Exchange
 from emulator.engine.instructions import PLAIN, Instructions
 from emulator.engine.orders import BUY, SELL
 from emulator.engine.prices import DOLLAR
+from emulator.server.process import calm_collector
 from emulator.venues.loader import load_profile
 
 CENT = DOLLAR // 100
@@ -40,7 +41,7 @@ def microseconds_each(exchange: Exchange, commands: Iterable[c.Command]) -> floa
 
 def compare(title: str, trials: dict[str, Trial], runs: int) -> None:
     gc.collect()
-    gc.freeze()  # as `fixemu serve` does, so that the collector is not what is measured
+    calm_collector()
     rounds = [[trial() for trial in trials.values()] for _ in range(3 * runs)]
     medians = [median(column) for column in zip(*rounds, strict=True)]
     for name, cost in zip(trials, medians, strict=True):
