@@ -85,9 +85,10 @@ class History:
     def append(self, row: StepRow) -> None:
         rows = self._rows = self.rows()
         rows.append(row)
-        if len(rows) > MAX_STEPS or (len(rows) > MAX_STEPS_WITH_MOVES and row[1] == "placed"):
-            # Old peg moves go first, and early: each is stored again with every later one.
-            for position in range(_FIRST_STEPS, len(rows) - 1):
+        moved = row[1] == "placed"
+        if len(rows) > MAX_STEPS or (moved and len(rows) > MAX_STEPS_WITH_MOVES):
+            # A peg move replaces an old one, and early: each is stored again with every later one.
+            for position in range(_FIRST_STEPS, len(rows) - 1 if moved else 0):
                 if rows[position][1] == "placed":
                     del rows[position]
                     return
