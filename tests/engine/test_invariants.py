@@ -78,7 +78,8 @@ class Run:
         exchange, twin = self.exchange, self.empty()
         books = [(symbol, records.book_record(book)) for symbol, book in exchange.books.items()]
         orders = [(id, records.order_record(o)) for id, o in exchange.ledger.orders.items()]
-        records.restore(twin, *stored([records.exchange_record(exchange), books, orders, {}]))
+        record, books, orders = stored([records.exchange_record(exchange), books, orders])
+        records.restore(twin, record, map(tuple, books), map(tuple, orders), {})
         return twin
 
 
