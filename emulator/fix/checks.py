@@ -4,9 +4,8 @@ from typing import Final
 
 from emulator.fix import tags
 from emulator.fix.message import Message, Problem, RejectReason
-from emulator.fix.timestamps import WallClock, parse_second
+from emulator.fix.timestamps import SECOND, WallClock, parse_second
 
-_SECOND: Final = 1_000_000_000
 _LONGEST_HEARTBEAT: Final = 86_400
 
 
@@ -16,7 +15,7 @@ def timing_problem(message: Message, clock: WallClock, max_latency: int | None) 
     stamp = message.fields[tags.SENDING_TIME]
     try:
         # Only its whole seconds are read, so take the middle of that second.
-        if abs(parse_second(stamp[:17]) + _SECOND // 2 - clock.now) <= max_latency * _SECOND:
+        if abs(parse_second(stamp[:17]) + SECOND // 2 - clock.now) <= max_latency * SECOND:
             return None
     except ValueError:
         pass

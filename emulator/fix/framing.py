@@ -3,7 +3,7 @@
 import re
 from typing import Final, NamedTuple
 
-from emulator.fix.wire import trailer
+from emulator.fix.wire import TRAILER_BYTES, trailer
 
 MAX_MESSAGE_BYTES: Final = 1024 * 1024
 
@@ -11,7 +11,6 @@ _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[!-~]{0,12}\x019=([0-9]{1,30})\x01")
 _HEAD_SO_FAR: Final = re.compile(rb"8=FIX[!-~]{0,12}(\x01(9(=[0-9]{0,30})?)?)?\Z")
 _TRAILER: Final = re.compile(rb"\x0110=[^\x01]{0,8}\x01")
-_TRAILER_BYTES: Final = 7
 
 
 class Garbled(NamedTuple):
@@ -53,15 +52,15 @@ class Framer:
                 return [*found, Garbled(cause, fatal=True)]
             body = head.end()
             end = body + length
-            if end + _TRAILER_BYTES > size and not _TRAILER.match(data, end - 1):
+            if end + TRAILER_BYTES > size and not _TRAILER.match(data, end - 1):
                 self._need = end + 5 - position
                 break
             if data.startswith(trailer(data[position:end]), end) and data[end - 1] == 1:
                 if data.startswith(b"35=", body):
-                    found.append(data[position : end + _TRAILER_BYTES])
+                    found.append(data[position : end + TRAILER_BYTES])
                 else:
                     found.append(Garbled("MsgType(35) is not the third field"))
-                position = end + _TRAILER_BYTES
+                position = end + TRAILER_BYTES
                 continue
             wrong = "CheckSum(10)" if data.startswith(b"\x0110=", end - 1) else "BodyLength(9)"
             found.append(Garbled(f"{wrong} is wrong"))

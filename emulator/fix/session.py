@@ -23,18 +23,17 @@ from emulator.fix.outbound import Outbound
 from emulator.fix.parser import Parser
 from emulator.fix.rejects import reject_body, reverse_route
 from emulator.fix.session_id import SessionId
-from emulator.fix.timestamps import WallClock
+from emulator.fix.timestamps import SECOND, WallClock
 from emulator.fix.versions import FIX40, FIX42, Version
 from emulator.fix.wire import Fields, free_text, join
 
-_SECOND: Final = 1_000_000_000
 MAX_LATENCY_SECONDS: Final = 120
-LOGOUT_WAIT: Final = 2 * _SECOND
+LOGOUT_WAIT: Final = 2 * SECOND
 MAX_HELD_BYTES: Final = 4 * 1024 * 1024
 MAX_PENDING_RESENDS: Final = 1000
 MAX_BYTES_BEHIND_RESENDS: Final = 64 * 1024 * 1024
 _TOO_HIGH: Final = 10**18
-_ASK_AGAIN: Final = 10 * _SECOND
+_ASK_AGAIN: Final = 10 * SECOND
 _OLD_INFINITY: Final = 999_999  # EndSeqNo(16) for "all", before FIX 4.2
 
 State = Literal["away", "logging_on", "active", "logging_out", "closing"]
@@ -155,7 +154,7 @@ class Session:
         self.send(msg_types.RESEND_REQUEST, ((tags.BEGIN_SEQ_NO, first), (tags.END_SEQ_NO, last)))
 
     def tick(self) -> None:
-        now, interval = self.clock.now, self.heartbeat_seconds * _SECOND
+        now, interval = self.clock.now, self.heartbeat_seconds * SECOND
         if self.state == "logging_out" and now - self._logout_at >= LOGOUT_WAIT:
             self._close()
         elif self.state == "closing" and now - self._last_sent >= LOGOUT_WAIT:

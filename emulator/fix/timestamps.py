@@ -3,6 +3,9 @@
 import time
 from datetime import UTC, datetime
 from functools import lru_cache
+from typing import Final
+
+SECOND: Final = 1_000_000_000
 
 
 @lru_cache(maxsize=16)
@@ -11,7 +14,7 @@ def _second(seconds: int) -> str:
 
 
 def format_timestamp(nanoseconds: int, milliseconds: bool = True) -> str:
-    seconds, rest = divmod(nanoseconds, 1_000_000_000)
+    seconds, rest = divmod(nanoseconds, SECOND)
     return f"{_second(seconds)}.{rest // 1_000_000:03d}" if milliseconds else _second(seconds)
 
 
@@ -21,7 +24,7 @@ def parse_second(text: str) -> int:
     parts = (text[:4], text[4:6], text[6:8], text[9:11], text[12:14])
     year, month, day, hour, minute = map(int, parts)
     moment = datetime(year, month, day, hour, minute, tzinfo=UTC)
-    return (int(moment.timestamp()) + int(text[15:17])) * 1_000_000_000
+    return (int(moment.timestamp()) + int(text[15:17])) * SECOND
 
 
 def parse_timestamp(text: str) -> int:

@@ -5,6 +5,7 @@ from typing import Final
 from zlib import adler32
 
 SOH: Final = "\x01"
+TRAILER_BYTES: Final = 7  # CheckSum(10), with its tag and its SOH
 MAX_ECHO: Final = 256  # characters of a client's value that a reply repeats, and so keeps
 
 Fields = Iterable[tuple[int, object]]

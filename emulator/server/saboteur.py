@@ -8,12 +8,11 @@ from math import inf
 from typing import Final
 
 from emulator.fix.outbound import Outbound
-from emulator.fix.wire import trailer
+from emulator.fix.wire import TRAILER_BYTES, trailer
 from emulator.server.faults import Fault
 
 _PACKET_GAP: Final = 0.002  # seconds: enough for each piece of a split to travel alone
 _LENGTH: Final = re.compile(rb"(?<=\x019=)[0-9]+")
-_TRAILER_BYTES: Final = 7
 
 
 class Saboteur:
@@ -41,9 +40,9 @@ class Saboteur:
             elif fault.kind == "duplicate" and frames:
                 frames.append(outbound.possible_duplicate(frame))
             elif fault.kind == "corrupt_checksum" and frames:
-                frames[0] = frame[:-_TRAILER_BYTES] + trailer(frame[:-_TRAILER_BYTES] + b"\x01")
+                frames[0] = frame[:-TRAILER_BYTES] + trailer(frame[:-TRAILER_BYTES] + b"\x01")
             elif fault.kind == "corrupt_length" and frames:
-                body = _LENGTH.sub(lambda n: b"%d" % (int(n[0]) - 5), frame[:-_TRAILER_BYTES], 1)
+                body = _LENGTH.sub(lambda n: b"%d" % (int(n[0]) - 5), frame[:-TRAILER_BYTES], 1)
                 frames[0] = body + trailer(body)
             elif fault.kind == "split":
                 size = fault.size or (len(frame) + 1) // 2
